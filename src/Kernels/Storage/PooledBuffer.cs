@@ -1,7 +1,7 @@
 using System.Buffers;
 using System.Runtime.InteropServices;
 
-namespace FastSketch.Sparse;
+namespace FastSketch.Kernels;
 
 /// <summary>
 /// Pinned memory that outlives a call. It comes from the shared array pool, so a solver that is built after another was

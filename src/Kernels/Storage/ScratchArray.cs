@@ -1,6 +1,6 @@
 using System.Runtime.InteropServices;
 
-namespace FastSketch.Sparse;
+namespace FastSketch.Kernels;
 
 /// <summary>Scratch whose size is not known in advance. What it outgrows stays rented until the scope ends.</summary>
 internal unsafe struct ScratchArray<T>
