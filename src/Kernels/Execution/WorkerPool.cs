@@ -102,6 +102,7 @@ internal sealed unsafe class WorkerPool : IDisposable
     private void Serve(Slot slot)
     {
         long spinTicks = Stopwatch.Frequency * SpinMicroseconds / 1_000_000;
+        Guard.AdoptWorkerThread();
         slot.Signal.WaitOne(0);
         while (!_stopping)
         {

@@ -9,7 +9,7 @@ namespace FastSketch.Sparse;
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 [DebuggerDisplay("{Rows} × {Columns}, {NonZeros} entries")]
-public sealed partial class CsrMatrix<T> : ITransposableOperator<T>, IStoredOperator
+public sealed partial class CsrMatrix<T> : ITransposableOperator<T>, IStoredOperator, IGuarded
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private int[] _rowStarts, _columnIndices;
@@ -72,6 +72,11 @@ public sealed partial class CsrMatrix<T> : ITransposableOperator<T>, IStoredOper
 
     /// <summary>The value of each entry.</summary>
     public ReadOnlySpan<T> Values { [MethodImpl(Inline)] get => new(_values, 0, NonZeros); }
+
+    /// <summary>A public call holds this from before it looks at the matrix. Internal members take it as held.</summary>
+    internal Guard Guard { [MethodImpl(Inline)] get; } = new("sparse matrix");
+
+    Guard IGuarded.Guard => Guard;
 
     /// <summary>An entry, found by bisection in its row; zero if it is not stored.</summary>
     /// <param name="row">The row, from 0.</param>
