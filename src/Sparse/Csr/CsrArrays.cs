@@ -55,15 +55,33 @@ internal readonly ref struct CsrArrays<T>(Span<int> rowStarts, Span<int> columnI
             Sort(columns[read..end], values[read..end]);
             while (read < end)
             {
-                int column = columns[read];
-                double sum = double.CreateTruncating(values[read]);
-                while (++read < end && columns[read] == column) sum += double.CreateTruncating(values[read]);
+                (int column, int first) = (columns[read], read++);
+                while (read < end && columns[read] == column) read++;
                 columns[written] = column;
-                values[written++] = T.CreateTruncating(sum);
+                values[written++] = read - first == 1 ? values[first] : Sum(values[first..read]);
             }
 
             RowStarts[row + 1] = written;
         }
+    }
+
+    // The order of the additions follows from the magnitudes alone. So entries that mirror each other get the same sum, or
+    // opposite sums, however they were listed.
+    [MethodImpl(Hot)]
+    private static T Sum(Span<T> terms)
+    {
+        if (terms.Length == 2) return terms[0] + terms[1];
+        terms.Sort();
+        CompensatedSum sum = default;
+        for (int low = 0, high = terms.Length - 1; low <= high;)
+        {
+            T term = low < high && terms[low] == -terms[high] ? terms[low++] + terms[high--]
+                : T.Abs(terms[low]) > T.Abs(terms[high]) ? terms[low++]
+                : terms[high--];
+            sum.Add(double.CreateTruncating(term));
+        }
+
+        return T.CreateTruncating(sum.Value);
     }
 
     [MethodImpl(Hot)]

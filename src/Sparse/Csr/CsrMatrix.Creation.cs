@@ -4,6 +4,7 @@ namespace FastSketch.Sparse;
 public static class CsrMatrix
 {
     /// <summary>Builds a matrix from entries in any order; those that repeat are summed. Allocates only the matrix.</summary>
+    /// <remarks>A sum does not depend on the order of its entries, so symmetric triplets give a symmetric matrix.</remarks>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="rows">The number of rows.</param>
     /// <param name="columns">The number of columns.</param>
