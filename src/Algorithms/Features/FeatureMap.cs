@@ -71,7 +71,7 @@ internal readonly ref struct FeatureMap<T>(KernelFunction kernel, Span2D<T> dire
     public void Transform(CsrMatrix<T> points, Span2D<T> destination, Workspace? workspace, CancellationToken token)
     {
         token.ThrowIfCancellationRequested();
-        points.Multiply(_directions, destination.Block(0, 0, points.Rows, Features), workspace);
+        points.Multiply(_directions, destination.Block(0, 0, points.Rows, Features), workspace, token);
         token.ThrowIfCancellationRequested();
         Finish(destination);
     }

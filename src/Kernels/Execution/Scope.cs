@@ -47,7 +47,8 @@ internal readonly unsafe ref struct Scope(Workspace workspace, ArenaPosition sta
 
     /// <summary>
     /// Runs tasks 0 to <paramref name="tasks"/> − 1 on the workspace's threads and waits for them. If tasks throw,
-    /// the rest are skipped and the exception of the lowest one reaches the caller.
+    /// the rest are skipped and the exception of the lowest one reaches the caller. Between tasks it polls for
+    /// <see cref="Cancellation"/>.
     /// </summary>
     [MethodImpl(Hot)]
     public void For<TJob>(int tasks, TJob job)
@@ -56,17 +57,34 @@ internal readonly unsafe ref struct Scope(Workspace workspace, ArenaPosition sta
         if (tasks > 1 && Workspace.Workers is { IsRunning: false } workers)
         {
             // The job stays in this frame until every task has ended, so the collector keeps its references current.
-            workers.Run(tasks, &Execute<TJob>, Unsafe.AsPointer(ref job));
+            var call = new Call(Unsafe.AsPointer(ref job), Cancellation.Current);
+            workers.Run(tasks, &Execute<TJob>, Unsafe.AsPointer(ref call));
             return;
         }
 
-        for (int task = 0; task < tasks; task++) job.Execute(task, new Worker(0, Workspace));
+        for (int task = 0; task < tasks; task++)
+        {
+            if (task > 0) Cancellation.Poll();
+            job.Execute(task, new Worker(0, Workspace));
+        }
     }
 
     [MethodImpl(Inline)]
     public void Dispose() => Workspace.Exit(start);
 
     [MethodImpl(Hot)]
-    private static void Execute<TJob>(void* job, int task, Worker worker)
-        where TJob : IJob, allows ref struct => Unsafe.AsRef<TJob>(job).Execute(task, worker);
+    private static void Execute<TJob>(void* shared, int task, Worker worker)
+        where TJob : IJob, allows ref struct
+    {
+        ref Call call = ref Unsafe.AsRef<Call>(shared);
+        using var watch = Cancellation.Watch(call.Token);
+        Unsafe.AsRef<TJob>(call.Job).Execute(task, worker);
+    }
+
+    [method: MethodImpl(Inline)]
+    private readonly struct Call(void* job, CancellationToken token)
+    {
+        public readonly void* Job = job;
+        public readonly CancellationToken Token = token;
+    }
 }

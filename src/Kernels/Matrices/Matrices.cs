@@ -74,8 +74,10 @@ internal static unsafe partial class Matrices
         public void Run<V>() where V : unmanaged, IVector<V, T>
         {
             MatrixView<T> m = matrix;
+            Poller poller = default;
             for (nint first = 0; first < m.Rows; first += V.Count)
             {
+                poller.Count(first * V.Count);
                 nint end = Math.Min(first + V.Count, m.Rows), band = Math.Max(0, end - V.Count);
                 for (nint j = 0; j + V.Count <= band; j += V.Count)
                     V.TransposeBlock(m.Row(band) + j, m.Stride, m.Row(j) + band, m.Stride);

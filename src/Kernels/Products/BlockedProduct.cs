@@ -5,6 +5,9 @@ internal static unsafe class BlockedProduct<T, V>
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, IVector<V, T>
 {
+    // Some milliseconds of reading, and in the deepest slab still rows of a few pages.
+    private const int StretchEntries = 8 * Poller.Interval;
+
     /// <summary>Computes a product in slabs of terms, with <see cref="Blocking{T, V}.Scratch"/> elements of scratch.</summary>
     [MethodImpl(Hot)]
     public static void Run(in Product<T> product, in Blocking<T, V> blocking, T* scratch)
@@ -15,8 +18,23 @@ internal static unsafe class BlockedProduct<T, V>
             bool isLast = term + slab.Depth == product.Depth;
             if (term > 0) slab.Beta = T.One;
             if (blocking.Method == ProductMethod.Tiles) ByTiles(slab, blocking, scratch, isLast);
-            else if (blocking.Method == ProductMethod.OneRow) ByRows(slab);
-            else ByDots(slab, blocking.Method, scratch);
+            else InStretches(slab, blocking.Method, scratch);
+        }
+    }
+
+    // A thin result is cut along its long side, only so that cancellation is seen.
+    [MethodImpl(Hot)]
+    private static void InStretches(in Product<T> slab, ProductMethod method, T* scratch)
+    {
+        bool isTall = method == ProductMethod.FewColumns;
+        nint length = isTall ? slab.C.Rows : slab.C.Columns, stretch = Tiles<T, V>.Pad(StretchEntries / slab.Depth);
+        for (nint first = 0; first < length; first += stretch)
+        {
+            Cancellation.Poll();
+            nint count = Math.Min(stretch, length - first);
+            Product<T> piece = isTall ? slab.Block(first, 0, count, slab.C.Columns) : slab.Block(0, first, slab.C.Rows, count);
+            if (method == ProductMethod.OneRow) ByRows(piece);
+            else ByDots(piece, method, scratch);
         }
     }
 
@@ -30,6 +48,7 @@ internal static unsafe class BlockedProduct<T, V>
             if (packedA != null) Packing<T, V>.Rows(slab.A.Skip(0, row), rows, slab.Depth, packedA);
             for (nint column = 0; column < width; column += blocking.Columns)
             {
+                Cancellation.Poll();
                 nint columns = Math.Min(blocking.Columns, width - column), beyond = width - column - columns;
                 Product<T> block = slab.Block(row, column, rows, columns);
                 if (packedB != null) Packing<T, V>.Columns(block.B, columns, slab.Depth, packedB);

@@ -27,6 +27,9 @@ internal readonly unsafe struct Blocking<T, V>
 {
     private const int MaxPackedBytesOfA = 8 << 20, MaxDotLength = 4096;
 
+    // A shallow block of this many rows takes a few milliseconds, after which cancellation is polled.
+    private const int MaxRows = 1 << 16;
+
     // An operand whose entries are used at most this often sets the pace as it arrives from memory.
     private const int MaxStreamedUses = 256;
 
@@ -49,7 +52,7 @@ internal readonly unsafe struct Blocking<T, V>
         if (Method != ProductMethod.Tiles)
         {
             (Rows, Columns) = (rows, columns);
-            Depth = Method == ProductMethod.OneRow ? product.Depth : Even(product.Depth, MaxDotLength, 16);
+            Depth = Even(product.Depth, MaxDotLength, 16);
             PacksA = Method == ProductMethod.FewRows && product.A.TermsAreRows;
             PacksB = Method == ProductMethod.FewColumns && product.B.TermsAreRows;
             return;
@@ -65,7 +68,7 @@ internal readonly unsafe struct Blocking<T, V>
             : columns > WidestWithoutPacking(Columns));
         PacksB = selected || !product.B.TermsAreRows
             || PackingPays(product.B, Depth, streamed, uses: (rows + (2 * Tiles<T, V>.Rows) - 1) / (2 * Tiles<T, V>.Rows));
-        Rows = PacksA ? Even(rows, MaxPackedBytesOfA / termBytes, Tiles<T, V>.Rows) : rows;
+        Rows = PacksA ? Even(rows, MaxPackedBytesOfA / termBytes, Tiles<T, V>.Rows) : Math.Min(rows, MaxRows);
     }
 
     // Depths are fitted to the cache that processors with these vectors usually have, so that all of them round alike.

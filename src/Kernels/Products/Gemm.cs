@@ -94,8 +94,10 @@ internal static unsafe class Gemm
         {
             MatrixView<T> c = product->C;
             Workspace.RequireAvailable(workspace);
+            Poller poller = default;
             for (nint i = 0; i < c.Rows; i++)
             {
+                poller.Count(c.Columns);
                 if (product->Beta == T.Zero) new Span<T>(c.Row(i), (int)product->Width(i)).Clear();
                 else VectorLoops<T, V>.Scale(product->Beta, c.Row(i), c.Row(i), product->Width(i));
             }

@@ -8,6 +8,9 @@ internal static unsafe class MacroKernel<T, V>
     // A strip of one tile with no more terms than this takes less time than planning its prefetches.
     private const int MaxShallowDepth = 16;
 
+    // A power of two. So many rows of the largest block take a millisecond with vectors, and twenty without.
+    private const int RowsPerPoll = 128;
+
     /// <summary>Computes a block. An operand whose panels are null is read in place.</summary>
     [MethodImpl(Standalone)]
     public static void Run(in Product<T> block, T* packedA, T* packedB, Lookahead nextA, Lookahead nextB)
@@ -34,6 +37,7 @@ internal static unsafe class MacroKernel<T, V>
         for (nint row = 0, rows; row < block.C.Rows; row += rows, a += rows * rowStep)
         {
             rows = packedA == null ? Tiles<T, V>.NextRows(block.C.Rows - row) : Math.Min(height, block.C.Rows - row);
+            if ((row ^ (row + rows)) >= RowsPerPoll) Cancellation.Poll();
             Lookahead nextStrip = stripsLieApart ? Lookahead.Over(a + (rows * rowStep), rowStep, height, depth) : default;
             nint whole = block.Width(row), width = block.Width(row + rows - 1);
             for (nint column = 0, columns; column < width; column += columns)

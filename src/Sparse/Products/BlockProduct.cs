@@ -12,7 +12,7 @@ internal readonly unsafe struct BlockProduct<T>(T alpha, CsrView<T> a, MatrixVie
     [MethodImpl(Hot)]
     public static void Run(T alpha, in CsrView<T> a, in MatrixView<T> x, T beta, in MatrixView<T> y, Workspace? workspace)
     {
-        int parts = Tasks.For(a.Work * (1 + (x.Columns / 8)), workspace);
+        int parts = Tasks.Brief(a.Work * (1 + (x.Columns / 8)), workspace);
         Tasks.Run(parts, new BlockProduct<T>(alpha, a, x, beta, y, parts), workspace);
     }
 

@@ -14,7 +14,7 @@ internal readonly unsafe struct RowProduct<T>(T alpha, CsrView<T> a, T* x, T bet
     [MethodImpl(Hot)]
     public static void Run(T alpha, in CsrView<T> a, T* x, T beta, T* y, Workspace? workspace)
     {
-        int parts = Tasks.For(a.Work, workspace);
+        int parts = Tasks.Brief(a.Work, workspace);
         Tasks.Run(parts, new RowProduct<T>(alpha, a, x, beta, y, parts, RaggedProduct<T>.Suits(a)), workspace);
     }
 

@@ -45,6 +45,18 @@ internal readonly unsafe struct ScatterProduct<T>(T alpha, CsrView<T> a, MatrixV
         else Scatter<V, No, No>();
     }
 
+    [MethodImpl(Hot)]
+    private static void InStretches(T alpha, in CsrView<T> a, in MatrixView<T> x, in MatrixView<T> y, nint low, nint high)
+    {
+        int stretches = Tasks.Stretches(a.Work * (1 + (x.Columns / 8)));
+        for (int stretch = 0; stretch < stretches; stretch++)
+        {
+            if (stretch > 0) Cancellation.Poll();
+            nint first = a.FirstRowOf(stretch, stretches), end = a.FirstRowOf(stretch + 1, stretches);
+            Simd.Run<T, ScatterProduct<T>>(new(alpha, a.Slice(first, end), x.Block(first, 0, end - first, x.Columns), y, low, high));
+        }
+    }
+
     [MethodImpl(Standalone)]
     private void Scatter<V, TBlock, TPart>()
         where V : unmanaged, IVector<V, T>
@@ -159,7 +171,7 @@ internal readonly unsafe struct ScatterProduct<T>(T alpha, CsrView<T> a, MatrixV
             var copy = new MatrixView<T>(sums.Row(task), a.Columns, x.Columns, x.Columns);
             Scale(T.Zero, copy);
             MatrixView<T> rows = x.Block(first, 0, end - first, x.Columns);
-            Simd.Run<T, ScatterProduct<T>>(new(alpha, a.Slice(first, end), rows, copy, 0, a.Columns));
+            InStretches(alpha, a.Slice(first, end), rows, copy, 0, a.Columns);
         }
     }
 
@@ -171,7 +183,7 @@ internal readonly unsafe struct ScatterProduct<T>(T alpha, CsrView<T> a, MatrixV
             (int low, int high) = (limits[task], limits[task + 1]);
             if (low == high) return;
             Scale(beta, y.Block(low, 0, high - low, y.Columns));
-            Simd.Run<T, ScatterProduct<T>>(new(alpha, a, x, y, low, high));
+            InStretches(alpha, a, x, y, low, high);
         }
     }
 }

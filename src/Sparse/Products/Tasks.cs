@@ -11,6 +11,14 @@ internal static class Tasks
     public static int For(long work, Workspace? workspace, int perThread = 4) =>
         workspace is { Threads: > 1 } ? (int)Math.Clamp(work / Work, 1, perThread * workspace.Threads) : 1;
 
+    /// <summary>The same, but so many that each is over in milliseconds, since cancellation is polled between them.</summary>
+    [MethodImpl(Inline)]
+    public static int Brief(long work, Workspace? workspace) => Math.Max(For(work, workspace), Stretches(work));
+
+    /// <summary>The pieces to cut work into for the sake of cancellation alone.</summary>
+    [MethodImpl(Inline)]
+    public static int Stretches(long work) => (int)Math.Min(1 + (work / Poller.Interval), 1 << 20);
+
     /// <summary>
     /// Place i of a sample. Steps of the golden ratio cover a range evenly, and never fall in step with a grid.
     /// </summary>
