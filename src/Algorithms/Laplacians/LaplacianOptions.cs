@@ -22,12 +22,16 @@ public readonly record struct LaplacianOptions
     /// </summary>
     public int? Split { get; init; }
 
+    /// <summary>What the matrix is known to be, where its rows sum to nearly zero.</summary>
+    public MatrixKind Kind { get; init; }
+
     [MethodImpl(Hot)]
     internal EliminationPlan PlanFor(int rows)
     {
         const long Label = 0x4C61706C;
         if ((uint)Rule > (uint)EliminationRule.Exact) Refuse(this, $"Rule is {Rule}, which is no rule.");
         if ((uint)Order > (uint)EliminationOrder.Natural) Refuse(this, $"Order is {Order}, which is no order.");
+        if ((uint)Kind > (uint)MatrixKind.Exact) Refuse(this, $"Kind is {Kind}, which is no kind.");
         if (Split is < 1 or > MaxSplit) Refuse(this, $"Split is {Split}, but must be from 1 to {MaxSplit}.");
 
         bool pairwise = Rule == EliminationRule.Pairwise;

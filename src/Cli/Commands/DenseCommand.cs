@@ -50,7 +50,7 @@ internal sealed class DenseCommand : ToolCommand
 
     private static void Apply(Job job, Input input, Function function, Destination? output)
     {
-        input.RequireSymmetric(EigenCommand.Rounding);
+        input.RequireSymmetric(job);
         double[,] a = input.ToDense(), result = Job.Allocate(input.Rows, input.Rows, "The result");
         double frobeniusNorm = job.Timed("Computing", () =>
         {

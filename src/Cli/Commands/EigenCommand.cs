@@ -2,9 +2,6 @@ namespace FastSketch.Cli;
 
 internal sealed class EigenCommand : ToolCommand
 {
-    /// <summary>The relative asymmetry that rounding in a file explains.</summary>
-    public const double Rounding = 1e-12;
-
     // Up to these orders the dense solver is as quick as an iteration, and needs no tolerance.
     private const int SmallGraph = 200, SmallMatrix = 2000;
 
@@ -35,7 +32,7 @@ internal sealed class EigenCommand : ToolCommand
         (Destination? output, Destination? vectorOutput) = (job.Open(_output), job.Open(_vectors));
         using Chart? chart = job.OpenChart(_plot);
         Input input = job.Read(job.Get(_file)!);
-        input.RequireSymmetric(Rounding);
+        input.RequireSymmetric(job);
         int count = job.Get(_top) ?? job.Get(_bottom) ?? input.Rows;
         if (count > input.Rows)
             throw new UsageException($"{input.Name} has {Show.Count(input.Rows, "eigenvalue")}, not {count:N0}.");

@@ -34,7 +34,7 @@ internal sealed class InfoCommand : ToolCommand
     {
         job.Doing("Measuring");
         string? flaw = input.FindNonFinite();
-        bool symmetric = input.Rows == input.Columns && (input.IsGraph || input.FindAsymmetry(0) is null);
+        bool symmetric = input.Rows == input.Columns && flaw is null && input.Survey(job).Symmetry == Symmetry.Exact;
         string kind = (input.IsSparse ? "sparse" : "dense") + (input.IsGraph ? " Laplacian" : symmetric ? ", symmetric" : "");
         job.Report.Line("Input", input.Format is { } format ? $"{input.Name} ({Flags.Kebab($"{format}")})" : input.Name)
             .Line("Shape", $"{input.Rows} × {input.Columns}, {kind}").Line("Nonzeros", $"{input.NonZeros:N0}")

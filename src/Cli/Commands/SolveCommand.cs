@@ -5,7 +5,7 @@ namespace FastSketch.Cli;
 
 internal sealed partial class SolveCommand : ToolCommand
 {
-    private const double DefaultTolerance = 1e-8, Rounding = 1e-14;
+    private const double DefaultTolerance = 1e-8;
     private const string NullPart = "for a graph, its mean on each component";
     private const int DefaultIterations = 2000, MostIterations = 10_000_000;
 
@@ -56,7 +56,7 @@ internal sealed partial class SolveCommand : ToolCommand
         Destination? output = job.Open(_output);
         using Chart? chart = job.OpenChart(_plot);
         Input input = job.Read(job.Get(_file)!);
-        input.RequireSymmetric(Rounding);
+        input.RequireSymmetric(job);
         CsrMatrix<double> matrix = input.ToSparse();
         double[,] b = job.Get(_rhs) is { } path ? ReadRightHandSides(job, path, input) : RandomRightHandSide(matrix, job.Seed);
         double[,] x = Job.Allocate(input.Rows, b.GetLength(1), "The solution");

@@ -62,7 +62,7 @@ internal sealed class SparsifyCommand : ToolCommand
 
     private bool SampleEntries(Job job, Input input, CsrMatrix<double> sparse, Accuracy accuracy)
     {
-        if (job.Has(_symmetric)) input.RequireSymmetric(tolerance: 0);
+        if (job.Has(_symmetric)) input.RequireSymmetric(job, Symmetry.Exact);
         var options = new EntrywiseOptions { Rule = job.Get(_rule) ?? default, Symmetric = job.Has(_symmetric) };
         EntrywiseResult result = job.Timed(
             "Sampling", () => EntrywiseSparsifier.Sparsify(

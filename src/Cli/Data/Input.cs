@@ -3,6 +3,8 @@ namespace FastSketch.Cli;
 /// <summary>A matrix that a command works on, dense or sparse as it came.</summary>
 internal sealed class Input(string name, double[,]? dense, CsrMatrix<double>? sparse)
 {
+    private MatrixSurvey? _survey;
+
     public string Name => name;
 
     public FileFormat? Format { get; init; }
@@ -79,30 +81,37 @@ internal sealed class Input(string name, double[,]? dense, CsrMatrix<double>? sp
         return at == values.Length ? null : Describe(PositionOf(at));
     }
 
-    /// <summary>A pair of entries that keep a square matrix from being symmetric up to a share of its size, or null.</summary>
-    public string? FindAsymmetry(double tolerance)
+    /// <summary>What a square, finite matrix is, given <c>--kind</c>.</summary>
+    public MatrixSurvey Survey(Job job) => _survey ??= sparse is null
+        ? MatrixSurvey.Of(dense!, job.Kind, default, job.Workspace, job.Cancellation)
+        : MatrixSurvey.Of(sparse, job.Kind, default, job.Workspace, job.Cancellation);
+
+    /// <summary>Refuses a matrix that is not square, or less symmetric than it must be.</summary>
+    public void RequireSymmetric(Job job, Symmetry least = Symmetry.UpToRounding)
     {
-        double allowed = tolerance == 0 ? 0 : tolerance * FrobeniusNorm;
-        for (int row = 0; row < Rows; row++)
+        if (IsGraph) return;
+        if (Rows != Columns)
         {
-            (int first, int end) = sparse is null ? (0, row) : (sparse.RowStarts[row], sparse.RowStarts[row + 1]);
-            for (int at = first; at < end; at++)
-            {
-                int column = sparse?.ColumnIndices[at] ?? at;
-                if (!(Math.Abs(At(row, column) - At(column, row)) <= allowed))
-                    return $"{Describe((row, column))} and {Describe((column, row))}";
-            }
+            string edges = Columns is 2 or 3 ? "; if it lists the edges of a graph, add --graph" : "";
+            throw new UsageException($"{name} is {Rows} × {Columns}, but must be square{edges}.");
         }
 
-        return null;
+        MatrixSurvey survey = Survey(job);
+        if (survey.Symmetry >= least) return;
+        (int row, int column) = (survey.AsymmetricRow, survey.AsymmetricColumn);
+        throw new UsageException(
+            $"{name} must be symmetric, but {Describe((row, column))} and {Describe((column, row))}{GraphAdvice()}.");
     }
 
-    public void RequireSymmetric(double tolerance)
+    /// <summary>
+    /// Advises <c>--graph</c> for what can only be an adjacency matrix. That option drops signs and the diagonal, so it would
+    /// turn any other matrix into a different problem.
+    /// </summary>
+    public string GraphAdvice()
     {
-        const string WayOut = "if it stands for a graph, add --graph";
-        if (IsGraph) return;
-        if (Rows != Columns) throw new UsageException($"{name} is {Rows} × {Columns}, but must be square; {WayOut}.");
-        if (FindAsymmetry(tolerance) is { } pair) throw new UsageException($"{name} must be symmetric, but {pair}; {WayOut}.");
+        bool isAdjacency = !Values.ContainsAnyInRange(double.MinValue, -double.Epsilon)
+            && Enumerable.Range(0, Rows).Count(row => At(row, row) == 0) * 2L > Rows;
+        return isAdjacency ? "; if it is the adjacency matrix of a graph, add --graph" : "";
     }
 
     private double At(int row, int column) => sparse?[row, column] ?? dense![row, column];

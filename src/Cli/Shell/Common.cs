@@ -9,6 +9,9 @@ internal static class Common
         Flags.Switch(
             "--graph", "Read the file as a graph: an edge list, or an adjacency matrix by absolute values without its diagonal.");
 
+    public static readonly Option<MatrixKind?> Kind = Flags.Choice<MatrixKind>(
+        "--kind", "Whether rows that sum to nearly zero are a rounded Laplacian's, or are meant exactly [automatic].");
+
     public static readonly Option<long?> Seed =
         Flags.Whole("--seed", "S", "The seed of all random choices [0].", long.MinValue, long.MaxValue);
 

@@ -20,6 +20,8 @@ internal sealed class Job(ParseResult parsed, Progress progress, CancellationTok
 
     public long Seed => Get(Common.Seed) ?? 0;
 
+    public MatrixKind Kind => Get(Common.Kind) ?? default;
+
     public double FailureProbability => Get(Common.FailureProbability) ?? Accuracy.DefaultFailureProbability;
 
     public Workspace Workspace =>

@@ -122,29 +122,9 @@ public static partial class Graph
     }
 
     /// <summary>The components that are left without the entries up to a given size.</summary>
-    [MethodImpl(Hot)]
+    [MethodImpl(Inline)]
     internal static int Components<T>(CsrMatrix<T> matrix, Span<int> labels, T negligible)
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        // Union-find in which a parent precedes its children, so one ascending pass turns parents into labels.
-        for (int vertex = 0; vertex < labels.Length; vertex++) labels[vertex] = vertex;
-        for (int row = 0; row < labels.Length; row++)
-        {
-            ReadOnlySpan<int> columns = matrix.ColumnsOf(row);
-            ReadOnlySpan<T> values = matrix.ValuesOf(row);
-            for (int i = 0, root = Root(labels, row); i < columns.Length; i++)
-            {
-                if (T.Abs(values[i]) <= negligible) continue;
-                int other = Root(labels, columns[i]);
-                if (other != root) labels[Math.Max(root, other)] = root = Math.Min(root, other);
-            }
-        }
-
-        int count = 0;
-        for (int vertex = 0; vertex < labels.Length; vertex++)
-            labels[vertex] = labels[vertex] == vertex ? count++ : labels[labels[vertex]];
-        return count;
-    }
+        where T : unmanaged, IFloatingPointIeee754<T> => Sparse.Components.Label(new(matrix), labels, negligible);
 
     /// <summary>Refills a matrix with the Laplacian of the weights right of the diagonal in sorted, compressed rows.</summary>
     [MethodImpl(Hot)]
@@ -220,13 +200,6 @@ public static partial class Graph
         }
 
         return count;
-    }
-
-    [MethodImpl(Inline)]
-    private static int Root(Span<int> parents, int vertex)
-    {
-        while (parents[vertex] != vertex) vertex = parents[vertex] = parents[parents[vertex]];
-        return vertex;
     }
 
     [MethodImpl(Hot)]

@@ -1,3 +1,4 @@
+using System.Globalization;
 using FastSketch.Sparse;
 
 namespace FastSketch.Tests.Support;
@@ -87,6 +88,21 @@ internal static class GraphFamilies
 
         return new(matrix.Rows, matrix.Columns, starts, columns, values);
     }
+
+    /// <summary>The matrix as it is read back after printing in a format such as G6 or F4.</summary>
+    public static CsrMatrix<T> Printed<T>(this CsrMatrix<T> matrix, string format)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        matrix.Map((_, _, value) => T.Parse(value.ToString(format, CultureInfo.InvariantCulture), CultureInfo.InvariantCulture));
+
+    public static CsrMatrix<T> Shifted<T>(this CsrMatrix<T> matrix, double shift)
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        matrix.Map((i, j, value) => i == j ? value + T.CreateChecked(shift) : value);
+
+    /// <summary>The same entries in double.</summary>
+    public static CsrMatrix<double> Widened<T>(this CsrMatrix<T> matrix)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(
+        matrix.Rows, matrix.Columns, [.. matrix.RowStarts], [.. matrix.ColumnIndices],
+        [.. matrix.Values.ToArray().Select(double.CreateChecked)]);
 
     /// <summary>The right-hand side M·g for a Gaussian g, which some x is sure to produce.</summary>
     public static T[] RightHandSide<T>(this CsrMatrix<T> matrix, int seed)

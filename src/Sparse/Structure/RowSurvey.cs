@@ -1,0 +1,91 @@
+namespace FastSketch.Sparse;
+
+/// <summary>
+/// What one pass over a square matrix finds, which is all there is to know of most. The matrix is seen as a graph: each entry
+/// off the diagonal is an edge, and what a row's diagonal has in excess is an edge to the ground, a vertex held at zero.
+/// </summary>
+internal readonly unsafe ref struct RowSurvey<T>
+    where T : unmanaged, IFloatingPointIeee754<T>
+{
+    /// <summary>Each row's edge to the ground: zero if it is lost in the last bits, negative if the row falls short.</summary>
+    public readonly double* Excess;
+
+    /// <summary>Each row's number of edges, one to the ground included.</summary>
+    public readonly int* Degrees;
+
+    /// <summary>The number of edges, those to the ground included.</summary>
+    public readonly long Edges;
+
+    public readonly double Lightest, Heaviest;
+
+    /// <summary>The least excess that is not zero, as a share of its diagonal; infinite if there is none.</summary>
+    public readonly double LeastExcess;
+
+    /// <summary>False also if a row's sum overflows.</summary>
+    public readonly bool IsFinite;
+
+    public readonly bool IsSymmetric, HasPositiveEntry;
+
+    [MethodImpl(Standalone)]
+    public RowSurvey(scoped StoredRows<T> rows, scoped in Scope scope, CancellationToken cancellationToken)
+    {
+        double* excesses = Excess = scope.RentPointer<double>(rows.Count);
+        int* degrees = Degrees = scope.RentPointer<int>(rows.Count);
+        double lightest = double.PositiveInfinity, heaviest = 0, leastExcess = double.PositiveInfinity;
+        long skew = 0, ends = 0;
+        IsFinite = true;
+        for (int row = 0; row < rows.Count; row++)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            ReadOnlySpan<T> values = rows.ValuesOf(row);
+            ReadOnlySpan<int> columns = rows.ColumnsOf(row)[..values.Length];
+            (double diagonal, double sum, int degree) = (0, 0, 0);
+            for (int i = 0; i < values.Length; i++)
+            {
+                double value = Precision<T>.Widen(values[i]), weight = Math.Abs(value);
+                long bits = BitConverter.DoubleToInt64Bits(value), column = columns[i];
+                if (column == row)
+                {
+                    diagonal = value;
+                    continue;
+                }
+
+                if (!(value < 0))
+                {
+                    if (value == 0) continue;
+                    HasPositiveEntry = true;
+                }
+
+                (sum, degree, skew) = (sum + weight, degree + 1, skew + Skew(row, column, bits));
+                (lightest, heaviest) = (double.MinNative(lightest, weight), double.MaxNative(heaviest, weight));
+            }
+
+            double excess = ExcessOf(diagonal, sum, degree);
+            if (excess != 0)
+            {
+                IsFinite &= double.IsFinite(excess);
+                (degree, ends, leastExcess) = (degree + 1, ends + 1, double.MinNative(leastExcess, excess / Math.Abs(diagonal)));
+                (lightest, heaviest) = (double.MinNative(lightest, Math.Abs(excess)), double.MaxNative(heaviest, excess));
+            }
+
+            (excesses[row], degrees[row], ends) = (excess, degree, ends + degree);
+        }
+
+        (Lightest, Heaviest, LeastExcess, Edges, IsSymmetric) = (lightest, heaviest, leastExcess, ends / 2, skew == 0);
+    }
+
+    /// <summary>What a diagonal has over the sum of some weights, or zero if adding them up in T explains it.</summary>
+    [MethodImpl(Inline)]
+    public static double ExcessOf(double diagonal, double sum, int terms) =>
+        Math.Abs(diagonal - sum) < EntryRounding.OfSum<T>(terms) * diagonal ? 0 : diagonal - sum;
+
+    // A hash that changes its sign under transposition, so that its sum over a symmetric matrix is zero. Looking up each
+    // mirror image instead takes a cache miss per edge.
+    [MethodImpl(Inline)]
+    private static long Skew(long row, long column, long weight)
+    {
+        long pair = ((row * column) + ((row + column) << 32)) * 0x2545F4914F6CDD1D;
+        long hash = (weight ^ (weight >>> 32) ^ pair) * 0x5851F42D4C957F2D;
+        return (hash ^ (hash >>> 29)) * (row - column);
+    }
+}
