@@ -43,6 +43,20 @@ public readonly ref struct MatrixOperand<T>
     [MethodImpl(Inline)]
     public static implicit operator MatrixOperand<T>(CsrMatrix<T> matrix) => new(default, matrix, lacksEntries: true);
 
+    /// <summary>Holds those of one or two arguments that are sparse. A call does so before it looks at them.</summary>
+    [MethodImpl(Inline)]
+    internal static Guard.ReadHold Read(scoped in MatrixOperand<T> a, scoped in MatrixOperand<T> b = default) =>
+        Guard.Read(a._sparse?.Guard, b._sparse?.Guard);
+
+    /// <summary>Takes the write on a sparse destination, which must come before the read of this argument.</summary>
+    [MethodImpl(Hot)]
+    internal Guard.WriteHold WriteTo(CsrMatrix<T> destination, string name)
+    {
+        ArgumentNullException.ThrowIfNull(destination);
+        if (_sparse is not null) RequireSparse.Distinct(destination, _sparse, otherName: name);
+        return destination.Guard.Write();
+    }
+
     /// <summary>
     /// The matrix as a list of its rows or of its columns. A null argument is refused here, under its own name.
     /// </summary>

@@ -69,6 +69,7 @@ public readonly record struct KernelFunction
         Workspace? workspace = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var watch = Cancellation.Watch(cancellationToken);
         RequireRange<T>();
         Require.Shape<T>(destination, points.Height, points.Height);
         Require.Disjoint(destination, points);
@@ -94,6 +95,7 @@ public readonly record struct KernelFunction
         Workspace? workspace = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var watch = Cancellation.Watch(cancellationToken);
         RequireRange<T>();
         Require.Shape(others, others.Height, points.Width);
         Require.Shape<T>(destination, points.Height, others.Height);

@@ -11,12 +11,16 @@ namespace FastSketch.Algorithms;
 /// the first half of the columns are cos⟨x, w⟩ and the second half sin⟨x, w⟩, with Gaussian or Cauchy w (Rahimi and Recht,
 /// 2007). The same seed gives the same directions, up to rounding, in <see cref="float"/> and <see cref="double"/>.
 /// </para>
-/// <para>Many threads may use one map at once, each with its own workspace.</para>
+/// <para>
+/// Many threads may use one map at once, each with its own workspace, and each sees it wholly before or wholly after a
+/// redraw. After a redraw that is cancelled, it refuses to serve until another has finished.
+/// </para>
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 public sealed class RandomFeatures<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private readonly Guard _guard = new("feature map");
     private readonly T[] _directions;
     private readonly int _first;
 
@@ -30,11 +34,18 @@ public sealed class RandomFeatures<T>
     /// <param name="seed">Determines the map.</param>
     /// <exception cref="ArgumentOutOfRangeException">A size is out of range, or γ is beyond the range of T.</exception>
     public RandomFeatures(KernelFunction kernel, int dimension, int columns, long seed)
+        : this(kernel, dimension, columns, seed, CancellationToken.None)
+    {
+    }
+
+    /// <inheritdoc cref="RandomFeatures{T}(KernelFunction, int, int, long)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public RandomFeatures(KernelFunction kernel, int dimension, int columns, long seed, CancellationToken cancellationToken)
     {
         int features = FeatureMap<T>.RequireFeatures(kernel, dimension, columns);
         (Kernel, Dimension, Columns) = (kernel, dimension, columns);
         (_directions, _first) = Aligned.Allocate<T>(dimension * features);
-        Redraw(seed);
+        Redraw(seed, cancellationToken);
     }
 
     /// <summary>The kernel that the map approximates.</summary>
@@ -55,13 +66,21 @@ public sealed class RandomFeatures<T>
         get => new(Kernel, Span2D<T>.DangerousCreate(ref _directions[_first], Dimension, Columns / Kernel.ColumnsPerFeature, 0));
     }
 
-    /// <summary>Becomes the map of another seed, without allocating. No other call may be using the map.</summary>
+    /// <summary>Becomes the map of another seed, without allocating.</summary>
     /// <param name="seed">Determines the map.</param>
+    [MethodImpl(Inline)]
+    public void Redraw(long seed) => Redraw(seed, CancellationToken.None);
+
+    /// <inheritdoc cref="Redraw(long)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     [MethodImpl(Hot)]
-    public void Redraw(long seed)
+    public void Redraw(long seed, CancellationToken cancellationToken)
     {
+        using var write = _guard.Rebuild(cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
         Seed = seed;
         Map.Draw(seed);
+        write.Finish();
     }
 
     /// <summary>Computes the features of a batch of points. Allocates nothing once the workspace has seen the shape.</summary>
@@ -77,6 +96,8 @@ public sealed class RandomFeatures<T>
         ReadOnlySpan2D<T> points, Span2D<T> destination,
         Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = _guard.Read(cancellationToken);
         Require.Shape(points, points.Height, Dimension);
         Require.Shape<T>(destination, points.Height, Columns);
         Require.Disjoint(destination, points);
@@ -90,6 +111,8 @@ public sealed class RandomFeatures<T>
         CsrMatrix<T> points, Span2D<T> destination, Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(points);
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = Guard.Read(_guard, points.Guard, cancellationToken);
         if (points.Columns != Dimension) Require.ThrowShape(nameof(points), points.Rows, points.Columns, points.Rows, Dimension);
         Require.Shape<T>(destination, points.Rows, Columns);
         Require.Disjoint<T>(destination, points.Values.AsRow(), otherName: nameof(points));
@@ -107,6 +130,7 @@ public sealed class RandomFeatures<T>
     [MethodImpl(Hot)]
     public void Transform(ReadOnlySpan<T> point, Span<T> destination, Workspace? workspace = null)
     {
+        using var read = _guard.Read();
         Require.Length(point, Dimension);
         Require.Length<T>(destination, Columns);
         Require.Disjoint(destination, point);

@@ -6,8 +6,9 @@ namespace FastSketch.Algorithms;
 /// Sampled products with one fixed matrix, whose norms are computed once. Only its sampled terms are read again.
 /// </summary>
 /// <remarks>
-/// The matrix is not copied and must not change while the plan is in use. A plan never changes, so many threads may use it
-/// at once, each with its own workspace. Its products keep the contract of <see cref="SampledProduct"/>.
+/// The matrix is not copied and must not change while the plan is in use; the plan refuses to serve once a sparse one has been
+/// refilled. A plan never changes, so many threads may use it at once, each with its own workspace. Its products keep the
+/// contract of <see cref="SampledProduct"/>.
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 public sealed class ProductPlan<T>
@@ -15,6 +16,7 @@ public sealed class ProductPlan<T>
 {
     private readonly ReadOnlyMemory2D<T> _dense;
     private readonly CsrMatrix<T>? _sparse;
+    private readonly long _version;
     private readonly KnownNorms _rows, _columns;
 
     /// <summary>Measures a dense matrix in a few passes. Allocates 8 bytes per row and per column.</summary>
@@ -25,6 +27,7 @@ public sealed class ProductPlan<T>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public ProductPlan(ReadOnlyMemory2D<T> matrix, Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
+        using var watch = Cancellation.Watch(cancellationToken);
         _dense = matrix;
         (Rows, Columns) = (matrix.Height, matrix.Width);
         (_rows, _columns) = Measure(Matrix, workspace, cancellationToken);
@@ -34,8 +37,9 @@ public sealed class ProductPlan<T>
     /// <inheritdoc cref="ProductPlan{T}(ReadOnlyMemory2D{T}, Workspace, CancellationToken)" path="/param|/exception"/>
     public ProductPlan(CsrMatrix<T> matrix, Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
-        ArgumentNullException.ThrowIfNull(matrix);
-        (_sparse, Rows, Columns) = (matrix, matrix.Rows, matrix.Columns);
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = RequireSparse.Held(matrix);
+        (_sparse, _version, Rows, Columns) = (matrix, matrix.Version, matrix.Rows, matrix.Columns);
         (_rows, _columns) = Measure(Matrix, workspace, cancellationToken);
     }
 
@@ -52,9 +56,8 @@ public sealed class ProductPlan<T>
         {
             // The span of empty memory forgets its shape.
             if (_sparse is null) return _dense.IsEmpty ? default(Span2D<T>).Block(0, 0, Rows, Columns) : _dense.Span;
-            if (_sparse.Rows == Rows && _sparse.Columns == Columns) return _sparse;
-            throw new InvalidOperationException(
-                $"The plan was made for a {Rows} × {Columns} matrix, which has since become {_sparse.Rows} × {_sparse.Columns}.");
+            if (_sparse.Version == _version) return _sparse;
+            throw new InvalidOperationException("The plan's matrix has been refilled since it was measured: make a new plan.");
         }
     }
 
@@ -67,6 +70,8 @@ public sealed class ProductPlan<T>
         MatrixOperand<T> b, Span2D<T> c, Accuracy accuracy, long seed,
         Transpose transpose = Transpose.None, Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = MatrixOperand<T>.Read(_sparse!, b);
         var sum = TermSum<T>.Of(Matrix, b, transpose, knownA: (transpose & Transpose.A) != 0 ? _rows : _columns);
         return SampledProduct.Run(sum, c, accuracy, seed, workspace, cancellationToken);
     }
@@ -80,6 +85,8 @@ public sealed class ProductPlan<T>
         MatrixOperand<T> a, Span2D<T> c, Accuracy accuracy, long seed,
         Transpose transpose = Transpose.None, Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = MatrixOperand<T>.Read(a, _sparse!);
         var sum = TermSum<T>.Of(a, Matrix, transpose, knownB: (transpose & Transpose.B) == 0 ? _rows : _columns);
         return SampledProduct.Run(sum, c, accuracy, seed, workspace, cancellationToken);
     }
@@ -93,6 +100,8 @@ public sealed class ProductPlan<T>
         Span2D<T> c, Accuracy accuracy, long seed,
         Transpose transpose = Transpose.A, Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = MatrixOperand<T>.Read(_sparse!);
         var sum = TermSum<T>.Gram(Matrix, transpose, transpose == Transpose.A ? _rows : _columns);
         return SampledProduct.Run(sum, c, accuracy, seed, workspace, cancellationToken);
     }

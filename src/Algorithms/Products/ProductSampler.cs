@@ -35,6 +35,7 @@ public readonly ref struct ProductSampler<T> : IMatrixSampler<T>
 
     private ProductSampler(TermSum<T> sum, Accuracy accuracy)
     {
+        using var read = sum.Resume();
         sum.RequireFinite();
         accuracy.Probabilities.Check(sum.Count);
         _sum = sum;
@@ -51,6 +52,7 @@ public readonly ref struct ProductSampler<T> : IMatrixSampler<T>
     [MethodImpl(Hot)]
     public void Mean(Span2D<T> destination, Workspace? workspace = null)
     {
+        using var read = _sum.Resume();
         _sum.RequireDestination(destination, nameof(destination));
         _sum.SumAll(destination, workspace);
     }
@@ -74,6 +76,7 @@ public readonly ref struct ProductSampler<T> : IMatrixSampler<T>
             throw new InvalidOperationException("A relative accuracy has no single tail bound; check a number of samples.");
         if (!SampledProduct.CanSample(_sum, _accuracy)) return default(TermSplit).Tail;
 
+        using var read = _sum.Resume();
         using Scope scope = Workspace.Enter(workspace);
         double left = _accuracy.Kind == AccuracyKind.Spectral ? SpectralNorm(_sum.A, scope.Workspace) : 0;
         double right = left == 0 || _sum.IsSymmetric ? left : SpectralNorm(_sum.B, scope.Workspace);
@@ -83,6 +86,7 @@ public readonly ref struct ProductSampler<T> : IMatrixSampler<T>
     [MethodImpl(Hot)]
     internal ProductResult Draw(Span2D<T> destination, long seed, Workspace? workspace)
     {
+        using var read = _sum.Resume();
         _sum.RequireDestination(destination, nameof(destination));
         if (SampledProduct.CanSample(_sum, _accuracy))
             return SampledProduct.Sample(_sum, destination, _accuracy, seed, savesTime: false, workspace, default);

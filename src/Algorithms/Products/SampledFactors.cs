@@ -1,7 +1,9 @@
 namespace FastSketch.Algorithms;
 
 /// <summary>The thin factors C and R that <see cref="SampledProduct.Factor"/> writes. Refilling reuses their memory.</summary>
-/// <remarks>The views are valid until the next fill. A new instance is empty.</remarks>
+/// <remarks>
+/// The views are valid until the next fill, and are refused after one that did not finish. A new instance is empty.
+/// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 public sealed class SampledFactors<T>
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -16,16 +18,46 @@ public sealed class SampledFactors<T>
     /// <summary>
     /// C: its column t is <c>Scales[t]</c> times column <c>Terms[t]</c> of the left operand, after its transpose.
     /// </summary>
-    public ReadOnlySpan2D<T> Left => View(_left, _rows, Count);
+    public ReadOnlySpan2D<T> Left
+    {
+        get
+        {
+            using var read = Guard.Read();
+            return View(_left, _rows, Count);
+        }
+    }
 
     /// <summary>R: its row t is <c>Scales[t]</c> times row <c>Terms[t]</c> of the right operand, after its transpose.</summary>
-    public ReadOnlySpan2D<T> Right => View(_right, Count, _columns);
+    public ReadOnlySpan2D<T> Right
+    {
+        get
+        {
+            using var read = Guard.Read();
+            return View(_right, Count, _columns);
+        }
+    }
 
     /// <summary>The index of each term: first those that were drawn, then those that are exact, each part ascending.</summary>
-    public ReadOnlySpan<int> Terms => _terms.AsSpan(0, Count);
+    public ReadOnlySpan<int> Terms
+    {
+        get
+        {
+            using var read = Guard.Read();
+            return _terms.AsSpan(0, Count);
+        }
+    }
 
     /// <summary>The scale of each term in C, and again in R; 1 for an exact term.</summary>
-    public ReadOnlySpan<T> Scales => _scales.AsSpan(0, Count);
+    public ReadOnlySpan<T> Scales
+    {
+        get
+        {
+            using var read = Guard.Read();
+            return _scales.AsSpan(0, Count);
+        }
+    }
+
+    internal Guard Guard { [MethodImpl(Inline)] get; } = new("pair of factors");
 
     [MethodImpl(Hot)]
     internal void RequireDisjoint(in TermSum<T> sum)
@@ -45,6 +77,7 @@ public sealed class SampledFactors<T>
         if (largest > Array.MaxLength)
             throw new ArgumentException($"A factor of {capacity} terms has {largest} entries, too many for an array.");
 
+        Guard.BeginChange();
         Count = 0;
         Reserve(ref _left, capacity * sum.Rows);
         Reserve(ref _right, capacity * sum.Columns);
@@ -55,6 +88,7 @@ public sealed class SampledFactors<T>
         sum.A.Gather(terms, scales, View(_left, sum.Rows, terms.Length), asRows: false, workspace);
         sum.B.Gather(terms, scales, View(_right, terms.Length, sum.Columns), asRows: true, workspace);
         (_rows, _columns, Count) = (sum.Rows, sum.Columns, terms.Length);
+        Guard.EndChange();
     }
 
     [MethodImpl(Inline)]

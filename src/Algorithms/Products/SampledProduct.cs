@@ -25,7 +25,7 @@ public static class SampledProduct
     /// <param name="seed">Fixes the draws.</param>
     /// <param name="transpose">Which operands are transposed.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked while the operands are measured, and before each product of terms.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <returns>What ran, with its bound.</returns>
     /// <exception cref="ArgumentException">
     /// The shapes do not fit, the destination overlaps an operand, an entry is NaN or infinite, or supplied probabilities
@@ -58,14 +58,18 @@ public static class SampledProduct
     /// <param name="seed">Fixes the draws.</param>
     /// <param name="transpose"><see cref="Transpose.A"/> for aᵀ·a, <see cref="Transpose.B"/> for a·aᵀ.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked while the operand is measured, and before each product of terms.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <inheritdoc cref="Multiply" path="/returns|/exception"/>
     [MethodImpl(Hot)]
     public static ProductResult Gram<T>(
         MatrixOperand<T> a, Span2D<T> c, Accuracy accuracy, long seed,
         Transpose transpose = Transpose.A, Workspace? workspace = null, CancellationToken cancellationToken = default)
-        where T : unmanaged, IFloatingPointIeee754<T> =>
-        Run(TermSum<T>.Gram(a, transpose), c, accuracy, seed, workspace, cancellationToken);
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = MatrixOperand<T>.Read(a);
+        return Run(TermSum<T>.Gram(a, transpose), c, accuracy, seed, workspace, cancellationToken);
+    }
 
     /// <summary>
     /// Finds thin factors with <c>C·R ≈ a·b</c>: scaled columns of a and the matching rows of b. They are the point here, so
@@ -82,7 +86,7 @@ public static class SampledProduct
     /// <param name="seed">Fixes the draws. With a number of samples, they are those of <see cref="Multiply"/>.</param>
     /// <param name="transpose">Which operands are transposed.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked while the operands are measured, and before each draw of terms.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <inheritdoc cref="Multiply" path="/returns|/exception"/>
     [MethodImpl(Hot)]
     public static ProductResult Factor<T>(
@@ -90,8 +94,11 @@ public static class SampledProduct
         Transpose transpose = Transpose.None, Workspace? workspace = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        var sum = TermSum<T>.Of(a, b, transpose);
         ArgumentNullException.ThrowIfNull(factors);
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var write = factors.Guard.Write(cancellationToken);
+        using var read = MatrixOperand<T>.Read(a, b);
+        var sum = TermSum<T>.Of(a, b, transpose);
         factors.RequireDisjoint(sum);
         accuracy.Probabilities.Check(sum.Count);
         using Scope scope = Workspace.Enter(workspace);
@@ -154,7 +161,12 @@ public static class SampledProduct
     private static ProductResult MultiplyAny<T>(
         MatrixOperand<T> a, MatrixOperand<T> b, Span2D<T> c, Accuracy accuracy, long seed,
         Transpose transpose, Workspace? workspace, CancellationToken token)
-        where T : unmanaged, IFloatingPointIeee754<T> => Run(TermSum<T>.Of(a, b, transpose), c, accuracy, seed, workspace, token);
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(token);
+        using var read = MatrixOperand<T>.Read(a, b);
+        return Run(TermSum<T>.Of(a, b, transpose), c, accuracy, seed, workspace, token);
+    }
 
     [MethodImpl(Inline)]
     private static bool MayPay<T>(in TermSum<T> sum, in Accuracy accuracy, Workspace? workspace)

@@ -66,6 +66,10 @@ internal readonly ref struct TermSum<T>
         return new(terms, terms, symmetric: true, known, known);
     }
 
+    /// <inheritdoc cref="TermMatrix{T}.Resume"/>
+    [MethodImpl(Inline)]
+    public Guard.ReadHold Resume() => IsSymmetric ? TermMatrix<T>.Resume(A) : TermMatrix<T>.Resume(A, B);
+
     [MethodImpl(Inline)]
     public void RequireDestination(Span2D<T> c, string name)
     {

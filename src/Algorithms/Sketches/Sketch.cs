@@ -157,6 +157,7 @@ public readonly partial record struct Sketch
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         SketchingMatrix s = Matrix;
+        using var watch = Cancellation.Watch(cancellationToken);
         Require.Shape<T>(destination, a.Height, Rows);
         Require.Disjoint(destination, a);
         Require.Finite(a);
@@ -170,7 +171,8 @@ public readonly partial record struct Sketch
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         SketchingMatrix s = Matrix;
-        ArgumentNullException.ThrowIfNull(a);
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = RequireSparse.Held(a);
         Require.Shape<T>(destination, a.Rows, Rows);
         Require.Disjoint<T>(destination, a.Values.AsRow(), otherName: nameof(a));
         RequireSparse.Finite(a);
@@ -198,6 +200,7 @@ public readonly partial record struct Sketch
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         SketchingMatrix s = Matrix;
+        using var watch = Cancellation.Watch(token);
         Require.Shape<T>(destination, Rows, a.Width);
         Require.Disjoint(destination, a);
         RequireOffset(rowOffset, a.Height);
@@ -225,7 +228,8 @@ public readonly partial record struct Sketch
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         SketchingMatrix s = Matrix;
-        ArgumentNullException.ThrowIfNull(a);
+        using var watch = Cancellation.Watch(token);
+        using var read = RequireSparse.Held(a);
         Require.Shape<T>(destination, Rows, a.Columns);
         Require.Disjoint<T>(destination, a.Values.AsRow(), otherName: nameof(a));
         RequireOffset(rowOffset, a.Rows);
@@ -241,6 +245,7 @@ public readonly partial record struct Sketch
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         SketchingMatrix s = Matrix;
+        using var watch = Cancellation.Watch(token);
         Require.Length<T>(destination, Rows);
         Require.Disjoint(destination, a);
         RequireOffset(rowOffset, a.Length);

@@ -38,6 +38,7 @@ public readonly ref struct SketchSampler<T> : IMatrixSampler<T>
     private SketchSampler(TermSum<T> sum, Sketch sketch)
     {
         if (sketch.Rows == 0) throw new ArgumentException("sketch is the default value, which has no rows.", nameof(sketch));
+        using var read = sum.Resume();
         _sum = sum;
         (_sketch, _normProduct) = (sketch, SketchedProduct.NormProduct(sum));
     }
@@ -52,6 +53,7 @@ public readonly ref struct SketchSampler<T> : IMatrixSampler<T>
     [MethodImpl(Hot)]
     public void Mean(Span2D<T> destination, Workspace? workspace = null)
     {
+        using var read = _sum.Resume();
         _sum.RequireDestination(destination, nameof(destination));
         _sum.SumAll(destination, workspace);
     }
@@ -60,6 +62,7 @@ public readonly ref struct SketchSampler<T> : IMatrixSampler<T>
     [MethodImpl(Hot)]
     public void Sample(Span2D<T> destination, long seed, Workspace? workspace = null)
     {
+        using var read = _sum.Resume();
         _sum.RequireDestination(destination, nameof(destination));
         if (!destination.IsEmpty) SketchedProduct.Project(_sum, destination, _sketch with { Seed = seed }, workspace, default);
     }

@@ -22,7 +22,7 @@ public static class SketchedProduct
     /// <param name="seed">The seed of the <see cref="Sketch"/>.</param>
     /// <param name="transpose">Which operands are transposed.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked while the operands are sketched.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <returns>What ran, with its bound. <see cref="ProductResult.Samples"/> is the number of rows of S.</returns>
     /// <exception cref="ArgumentException">
     /// The shapes do not fit, the destination overlaps an operand, an entry is not finite, or the accuracy is relative or
@@ -32,8 +32,12 @@ public static class SketchedProduct
     public static ProductResult Multiply<T>(
         MatrixOperand<T> a, MatrixOperand<T> b, Span2D<T> c, SketchKind kind, Accuracy accuracy, long seed,
         Transpose transpose = Transpose.None, Workspace? workspace = null, CancellationToken cancellationToken = default)
-        where T : unmanaged, IFloatingPointIeee754<T> =>
-        Run(TermSum<T>.Of(a, b, transpose), c, kind, accuracy, seed, workspace, cancellationToken);
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = MatrixOperand<T>.Read(a, b);
+        return Run(TermSum<T>.Of(a, b, transpose), c, kind, accuracy, seed, workspace, cancellationToken);
+    }
 
     /// <summary>
     /// Computes the symmetric <c>c ≈ aᵀ·a</c> or <c>c ≈ a·aᵀ</c> from one sketch. Allocates nothing once the workspace has seen
@@ -47,14 +51,18 @@ public static class SketchedProduct
     /// <param name="seed">The seed of the <see cref="Sketch"/>.</param>
     /// <param name="transpose"><see cref="Transpose.A"/> for aᵀ·a, <see cref="Transpose.B"/> for a·aᵀ.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked while the operand is sketched.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <inheritdoc cref="Multiply" path="/returns|/exception"/>
     [MethodImpl(Hot)]
     public static ProductResult Gram<T>(
         MatrixOperand<T> a, Span2D<T> c, SketchKind kind, Accuracy accuracy, long seed,
         Transpose transpose = Transpose.A, Workspace? workspace = null, CancellationToken cancellationToken = default)
-        where T : unmanaged, IFloatingPointIeee754<T> =>
-        Run(TermSum<T>.Gram(a, transpose), c, kind, accuracy, seed, workspace, cancellationToken);
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = MatrixOperand<T>.Read(a);
+        return Run(TermSum<T>.Gram(a, transpose), c, kind, accuracy, seed, workspace, cancellationToken);
+    }
 
     /// <summary>Overwrites c with the product of the operands' sketches. Nothing is checked.</summary>
     [MethodImpl(Hot)]

@@ -53,6 +53,7 @@ public static class RandomSubmatrix
         SubmatrixAxis axis = SubmatrixAxis.Columns, Workspace? workspace = null)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var read = MatrixOperand<T>.Read(a);
         TermMatrix<T> lines = Lines(a, axis);
         RequireAscending(kept, lines.Count);
         (int rows, int columns) = lines.TermsAreRows ? (kept.Length, lines.Length) : (lines.Length, kept.Length);
@@ -77,9 +78,10 @@ public static class RandomSubmatrix
         SubmatrixAxis axis = SubmatrixAxis.Columns, Workspace? workspace = null)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var write = ((MatrixOperand<T>)a).WriteTo(destination, nameof(a));
+        using var read = RequireSparse.Held(a);
         TermMatrix<T> lines = Lines<T>(a, axis);
         RequireAscending(kept, lines.Count);
-        lines.RequireDistinct(destination, nameof(destination));
         using Scope scope = Workspace.Enter(workspace);
         Span<int> sizes = scope.Rent<int>(lines.Count), places = lines.TermsAreRows ? default : lines.RentPlaces(scope, kept);
         lines.CountEntries(sizes);
@@ -114,7 +116,7 @@ public static class RandomSubmatrix
     /// <param name="failureProbability">How often a submatrix may fall outside the range.</param>
     /// <param name="axis">Whether columns or rows are kept.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked between the steps.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="ArgumentException">An entry is NaN or infinite, or a probability is out of range.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     [MethodImpl(Hot)]
@@ -123,6 +125,8 @@ public static class RandomSubmatrix
         SubmatrixAxis axis = SubmatrixAxis.Columns, Workspace? workspace = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = MatrixOperand<T>.Read(a);
         TermMatrix<T> lines = Lines(a, axis);
         double root = Math.Sqrt(Parameter.Fraction(keepProbability));
         Require.FailureProbability(failureProbability);

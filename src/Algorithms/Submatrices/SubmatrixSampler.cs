@@ -23,6 +23,7 @@ public readonly ref struct SubmatrixSampler<T> : IMatrixSampler<T>
         TermMatrix<T> lines = RandomSubmatrix.Lines(a, axis);
         _keepProbability = Parameter.Fraction(keepProbability);
         _sum = new(lines, lines, symmetric: true);
+        using var read = _sum.Resume();
         _sum.RequireFinite();
     }
 
@@ -36,6 +37,7 @@ public readonly ref struct SubmatrixSampler<T> : IMatrixSampler<T>
     [MethodImpl(Hot)]
     public void Mean(Span2D<T> destination, Workspace? workspace = null)
     {
+        using var read = _sum.Resume();
         _sum.RequireDestination(destination, nameof(destination));
         _sum.SumAll(destination, workspace);
         T share = Precision<T>.Of(_keepProbability);
@@ -46,6 +48,7 @@ public readonly ref struct SubmatrixSampler<T> : IMatrixSampler<T>
     [MethodImpl(Hot)]
     public void Sample(Span2D<T> destination, long seed, Workspace? workspace = null)
     {
+        using var read = _sum.Resume();
         _sum.RequireDestination(destination, nameof(destination));
         using Scope scope = Workspace.Enter(workspace);
         _sum.RentAll(scope, out Span<int> terms, out Span<T> ones);
@@ -61,6 +64,7 @@ public readonly ref struct SubmatrixSampler<T> : IMatrixSampler<T>
     [MethodImpl(Hot)]
     public TailBound Bound(Workspace? workspace = null)
     {
+        using var read = _sum.Resume();
         var whole = LineSpectrum.Of(_sum.A, workspace, default);
         double mean = _keepProbability * whole.Largest * whole.Largest;
         return ChernoffUpper.Bound(mean, whole.LineNorm * whole.LineNorm, whole.Order).Scaled(whole.Unit).Scaled(whole.Unit);
@@ -71,6 +75,7 @@ public readonly ref struct SubmatrixSampler<T> : IMatrixSampler<T>
     [MethodImpl(Hot)]
     public TailBound LowerBound(Workspace? workspace = null)
     {
+        using var read = _sum.Resume();
         var whole = LineSpectrum.Of(_sum.A, workspace, default);
         double mean = _keepProbability * whole.Smallest * whole.Smallest;
         return ChernoffLower.Bound(mean, whole.LineNorm * whole.LineNorm, whole.Order).Scaled(whole.Unit).Scaled(whole.Unit);

@@ -31,6 +31,14 @@ internal static class Cancellation
     [MethodImpl(Standalone)]
     public static void Poll() => _current.ThrowIfCancellationRequested();
 
+    /// <summary>Polls now and then in a loop whose steps take some nanoseconds each.</summary>
+    [MethodImpl(Inline)]
+    public static void PollAt(nint step)
+    {
+        const int Mask = (Poller.Interval / 8) - 1;
+        if ((step & Mask) == Mask) Poll();
+    }
+
     /// <summary>Puts the enclosing call's token back.</summary>
     [method: MethodImpl(Inline)]
     internal readonly ref struct Watched(CancellationToken outer)

@@ -39,6 +39,14 @@ internal sealed class Guard(string name, IDisposable? memory = null)
         return new ReadHold(this);
     }
 
+    /// <summary>Reads two objects, either of which may be missing.</summary>
+    [MethodImpl(Inline)]
+    public static ReadHold Read(Guard? first, Guard? second, CancellationToken cancellationToken = default)
+    {
+        if (first is null || second is null) return (first ?? second) is { } only ? only.Read(cancellationToken) : default;
+        return ReadBoth(first, second, cancellationToken);
+    }
+
     /// <summary>Keeps everyone else out, for a change that leaves the object valid even if it is abandoned.</summary>
     [MethodImpl(Hot)]
     public WriteHold Write(CancellationToken cancellationToken = default)
@@ -68,14 +76,37 @@ internal sealed class Guard(string name, IDisposable? memory = null)
         }
         finally
         {
-            Interlocked.Or(ref _state, Unfinished);
+            BeginChange();
         }
     }
+
+    /// <summary>Refuses reads until <see cref="EndChange"/>: for a writer that is about to destroy the old state.</summary>
+    [MethodImpl(Inline)]
+    public void BeginChange() => Interlocked.Or(ref _state, Unfinished);
+
+    [MethodImpl(Inline)]
+    public void EndChange() => Interlocked.And(ref _state, ~Unfinished);
 
     /// <summary>Refuses all further holds. Any thread may call it at any time, and more than once.</summary>
     public void Close()
     {
         if ((Interlocked.Or(ref _state, Closed) & (Closed | InUse)) == 0) memory?.Dispose();
+    }
+
+    [MethodImpl(Standalone)]
+    private static ReadHold ReadBoth(Guard first, Guard second, CancellationToken cancellationToken)
+    {
+        ReadHold hold = first.Read(cancellationToken);
+        try
+        {
+            _ = second.Read(cancellationToken);
+            return new ReadHold(first, second);
+        }
+        catch
+        {
+            hold.Dispose();
+            throw;
+        }
     }
 
     [MethodImpl(Standalone)]
@@ -107,6 +138,7 @@ internal sealed class Guard(string name, IDisposable? memory = null)
         if ((Volatile.Read(ref _state) & Closed) != 0) ThrowClosed();
         if (_holds > 0) ThrowBusy();
         cancellationToken.ThrowIfCancellationRequested();
+        Cancellation.Poll();
         spin.SpinOnce();
     }
 
@@ -130,10 +162,14 @@ internal sealed class Guard(string name, IDisposable? memory = null)
 
     /// <summary>A read in progress. The default holds nothing, for an argument that has no guard.</summary>
     [method: MethodImpl(Inline)]
-    internal readonly ref struct ReadHold(Guard? guard)
+    internal readonly ref struct ReadHold(Guard? guard, Guard? second = null)
     {
         [MethodImpl(Inline)]
-        public void Dispose() => guard?.Leave(1);
+        public void Dispose()
+        {
+            second?.Leave(1);
+            guard?.Leave(1);
+        }
     }
 
     /// <summary>A write in progress.</summary>
@@ -142,7 +178,7 @@ internal sealed class Guard(string name, IDisposable? memory = null)
     {
         /// <summary>Says that a <see cref="Rebuild"/> has succeeded.</summary>
         [MethodImpl(Inline)]
-        public void Finish() => Interlocked.And(ref guard._state, ~Unfinished);
+        public void Finish() => guard.EndChange();
 
         [MethodImpl(Inline)]
         public void Dispose() => guard.Leave(Announced | Writing);

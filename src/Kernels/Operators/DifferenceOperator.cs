@@ -24,6 +24,10 @@ public readonly ref struct DifferenceOperator<T, TLeft, TRight> : ITransposableO
         if (b.Rows != a.Rows || b.Columns != a.Columns) Require.ThrowShape(nameof(b), b.Rows, b.Columns, a.Rows, a.Columns);
         _a = a;
         _b = b;
+        unsafe
+        {
+            Holds.Wrapper<DifferenceOperator<T, TLeft, TRight>>.GuardsOf = &GuardsOf;
+        }
     }
 
     /// <inheritdoc/>
@@ -54,5 +58,13 @@ public readonly ref struct DifferenceOperator<T, TLeft, TRight> : ITransposableO
         _b.MultiplyTransposed(x, subtrahend, scope.Workspace);
         _a.MultiplyTransposed(x, y, scope.Workspace);
         Vectors.AddScaled(-T.One, subtrahend, y);
+    }
+
+    [MethodImpl(Hot)]
+    private static (Guard?, Guard?) GuardsOf(ref DifferenceOperator<T, TLeft, TRight> difference)
+    {
+        (Guard? First, Guard? Second) a = Holds.GuardsOf(ref Unsafe.AsRef(in difference._a));
+        (Guard? First, Guard? Second) b = Holds.GuardsOf(ref Unsafe.AsRef(in difference._b));
+        return a.First is null ? b : (a.First, b.First ?? a.Second);
     }
 }

@@ -17,6 +17,10 @@ public readonly ref struct GramOperator<T, TOperator> : ITransposableOperator<T>
     {
         Require.Operator<T, TOperator>(ref a);
         _a = a;
+        unsafe
+        {
+            Holds.Wrapper<GramOperator<T, TOperator>>.GuardsOf = &GuardsOf;
+        }
     }
 
     /// <inheritdoc/>
@@ -29,6 +33,7 @@ public readonly ref struct GramOperator<T, TOperator> : ITransposableOperator<T>
     [MethodImpl(Hot)]
     public void Multiply(ReadOnlySpan<T> x, Span<T> y, Workspace? workspace = null)
     {
+        using var read = Holds.Read(ref Unsafe.AsRef(in _a), default);
         Require.VectorProduct(x, y, Rows, Columns);
         using Scope scope = Workspace.Enter(workspace);
         Span<T> image = scope.Rent<T>(_a.Rows);
@@ -39,4 +44,7 @@ public readonly ref struct GramOperator<T, TOperator> : ITransposableOperator<T>
     /// <inheritdoc/>
     [MethodImpl(Inline)]
     public void MultiplyTransposed(ReadOnlySpan<T> x, Span<T> y, Workspace? workspace = null) => Multiply(x, y, workspace);
+
+    [MethodImpl(Hot)]
+    private static (Guard?, Guard?) GuardsOf(ref GramOperator<T, TOperator> gram) => Holds.GuardsOf(ref Unsafe.AsRef(in gram._a));
 }

@@ -2,7 +2,7 @@ namespace FastSketch.Sparse;
 
 /// <summary>The three arrays of compressed rows while they are being written.</summary>
 /// <remarks>
-/// To fill them in any order: <see cref="BeginCounting"/>, <see cref="Count"/> every entry, <see cref="BeginPlacing"/>,
+/// To fill them in any order: <see cref="BeginCounting"/>, <see cref="Count(int)"/> every entry, <see cref="BeginPlacing"/>,
 /// and <see cref="Place"/> every entry. Entries of one row keep their order.
 /// </remarks>
 [method: MethodImpl(Inline)]
@@ -26,6 +26,16 @@ internal readonly ref struct CsrArrays<T>(Span<int> rowStarts, Span<int> columnI
 
     [MethodImpl(Inline)]
     public void Count(int row) => RowStarts[row + 1]++;
+
+    [MethodImpl(Hot)]
+    public void Count(ReadOnlySpan<int> rows)
+    {
+        for (int i = 0; i < rows.Length; i++)
+        {
+            Cancellation.PollAt(i);
+            Count(rows[i]);
+        }
+    }
 
     /// <summary>Turns each count into its row's cursor. It is kept one place on, where it ends as the next row's start.</summary>
     [MethodImpl(Hot)]

@@ -17,14 +17,18 @@ public sealed partial class CsrMatrix<T>
     public void Transpose(CsrMatrix<T> destination)
     {
         RequireSparse.Distinct(destination, this, otherName: "the matrix");
+        using var write = destination.Guard.Write();
+        using var read = Guard.Read();
         ReadOnlySpan<int> starts = RowStarts, columns = ColumnIndices;
         ReadOnlySpan<T> values = Values;
         CsrArrays<T> arrays = destination.BeginFill(Columns, NonZeros);
         arrays.BeginCounting();
-        foreach (int column in columns) arrays.Count(column);
+        arrays.Count(columns);
         arrays.BeginPlacing();
+        Poller poller = default;
         for (int row = 0, entry = 0; row < Rows; row++)
         {
+            poller.Count(1L + starts[row + 1] - entry);
             for (int end = starts[row + 1]; entry < end; entry++) arrays.Place(columns[entry], row, values[entry]);
         }
 
@@ -34,6 +38,7 @@ public sealed partial class CsrMatrix<T>
     /// <summary>Allocates a dense copy.</summary>
     public T[,] ToDense()
     {
+        using var read = Guard.Read();
         var dense = new T[Rows, Columns];
         if (NonZeros > 0) ToDense(dense);
         return dense;
@@ -45,6 +50,7 @@ public sealed partial class CsrMatrix<T>
     [MethodImpl(Hot)]
     public void ToDense(Span2D<T> destination)
     {
+        using var read = Guard.Read();
         Require.Shape<T>(destination, Rows, Columns);
         Require.Disjoint<T>(destination, Values.AsRow(), otherName: "the matrix");
         for (int row = 0; row < Rows; row++)

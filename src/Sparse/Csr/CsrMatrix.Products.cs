@@ -85,6 +85,7 @@ public sealed unsafe partial class CsrMatrix<T>
     [MethodImpl(Hot)]
     private void Product(T alpha, ReadOnlySpan<T> x, T beta, Span<T> y, bool transposed, Workspace? workspace)
     {
+        using var read = Guard.Read();
         Require.VectorProduct(x, y, transposed ? Columns : Rows, transposed ? Rows : Columns);
         Require.Disjoint(y, Values, otherName: "the matrix");
         fixed (int* starts = _rowStarts, columns = _columnIndices)
@@ -99,6 +100,7 @@ public sealed unsafe partial class CsrMatrix<T>
     [MethodImpl(Hot)]
     private void Product(T alpha, ReadOnlySpan2D<T> x, T beta, Span2D<T> y, bool transposed, Workspace? workspace)
     {
+        using var read = Guard.Read();
         Require.Shape(x, transposed ? Rows : Columns, x.Width);
         Require.Shape<T>(y, transposed ? Columns : Rows, x.Width);
         Require.Disjoint(y, x);

@@ -34,6 +34,15 @@ internal static partial class RequireSparse
         if (entries > Array.MaxLength) ThrowTooManyEntries(entries);
     }
 
+    /// <summary>Refuses a matrix that is missing, and otherwise holds it for reading.</summary>
+    [MethodImpl(Inline)]
+    public static Guard.ReadHold Held<T>([NotNull] CsrMatrix<T>? matrix, [Argument(nameof(matrix))] string name = "")
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        ArgumentNullException.ThrowIfNull(matrix, name);
+        return matrix.Guard.Read();
+    }
+
     [MethodImpl(Hot)]
     public static void Square<T>([NotNull] CsrMatrix<T>? matrix, [Argument(nameof(matrix))] string name = "")
         where T : unmanaged, IFloatingPointIeee754<T>
@@ -127,7 +136,7 @@ internal static partial class RequireSparse
         }
     }
 
-    private static void AtLeast<T>(T[] array, int length, [Argument(nameof(array))] string name = "")
+    public static void AtLeast<T>(T[] array, int length, [Argument(nameof(array))] string name = "")
     {
         ArgumentNullException.ThrowIfNull(array, name);
         if (array.Length < length)

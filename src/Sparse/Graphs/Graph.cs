@@ -52,6 +52,7 @@ public static partial class Graph
     public static CsrMatrix<T> Laplacian<T>(CsrMatrix<T> adjacency, Workspace? workspace = null)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var read = RequireSparse.Held(adjacency);
         RequireSparse.Square(adjacency);
         RequireSparse.Finite(adjacency);
         for (int row = 0; row < adjacency.Rows; row++)
@@ -83,6 +84,7 @@ public static partial class Graph
     public static CsrMatrix<T> Adjacency<T>(CsrMatrix<T> matrix)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var read = RequireSparse.Held(matrix);
         RequireSparse.Square(matrix);
         RequireSparse.Finite(matrix);
         CsrMatrix<T> transpose = matrix.Transpose(), adjacency = new();
@@ -114,6 +116,7 @@ public static partial class Graph
     public static int Components<T>(CsrMatrix<T> matrix, Span<int> labels)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var read = RequireSparse.Held(matrix);
         RequireSparse.Square(matrix);
         Require.Length(labels, matrix.Rows);
         Require.Disjoint(labels, matrix.RowStarts, otherName: nameof(matrix));

@@ -22,7 +22,27 @@ internal readonly ref struct TermMatrix<T>(ReadOnlySpan2D<T> entries, CsrMatrix<
     /// <summary>The length of each.</summary>
     public readonly int Length = termsAreRows ? sparse?.Columns ?? entries.Width : sparse?.Rows ?? entries.Height;
 
+    private readonly long _version = sparse?.Version ?? 0;
+
     public long Stored { [MethodImpl(Inline)] get => Sparse?.NonZeros ?? ((long)Count * Length); }
+
+    // The shape counts too, since it may have been read in the middle of a fill.
+    private bool IsCurrent
+    {
+        [MethodImpl(Inline)]
+        get => Sparse is null
+            || (_version, TermsAreRows ? (Count, Length) : (Length, Count)) == (Sparse.Version, (Sparse.Rows, Sparse.Columns));
+    }
+
+    /// <summary>Holds one or two matrices that were described before this call, and refuses one that has been refilled.</summary>
+    [MethodImpl(Hot)]
+    public static Guard.ReadHold Resume(scoped in TermMatrix<T> a, scoped in TermMatrix<T> b = default)
+    {
+        Guard.ReadHold hold = Guard.Read(a.Sparse?.Guard, b.Sparse?.Guard);
+        if (a.IsCurrent && b.IsCurrent) return hold;
+        hold.Dispose();
+        throw new InvalidOperationException($"{(a.IsCurrent ? b : a).Name} has been refilled since the sampler was made.");
+    }
 
     /// <summary>Consecutive terms of a dense matrix.</summary>
     [MethodImpl(Inline)]

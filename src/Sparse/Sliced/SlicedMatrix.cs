@@ -9,12 +9,17 @@ namespace FastSketch.Sparse;
 /// time. Rows on common diagonals, as in a grid, need no indices; other indices take 16 bits where they can; and values take
 /// 32 bits if that changes none of them. Stored zeros are dropped, so they do not pass on a NaN in x.
 /// </para>
-/// <para>Many threads may multiply at once, each with its own workspace.</para>
+/// <para>
+/// Many threads may multiply at once, each with its own workspace, and each sees the matrix wholly before or wholly after a
+/// refill. After a refill that fails or is cancelled, it refuses to multiply until another has finished.
+/// </para>
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
-public sealed unsafe class SlicedMatrix<T> : ILinearOperator<T>
+public sealed unsafe class SlicedMatrix<T> : ILinearOperator<T>, IGuarded
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private readonly Guard _guard = new("sliced matrix");
+
     // Allocated pinned, so that the streams can point into it and start on cache lines.
     private CacheLine[] _storage = [];
     private SliceStreams _streams;
@@ -25,6 +30,11 @@ public sealed unsafe class SlicedMatrix<T> : ILinearOperator<T>
     /// <exception cref="ArgumentNullException">The matrix is null.</exception>
     public SlicedMatrix(CsrMatrix<T> matrix, Workspace? workspace = null) => Refill(matrix, workspace);
 
+    /// <inheritdoc cref="SlicedMatrix{T}(CsrMatrix{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    public SlicedMatrix(CsrMatrix<T> matrix, [Optional] Workspace? workspace, CancellationToken cancellationToken) =>
+        Refill(matrix, workspace, cancellationToken);
+
     /// <inheritdoc/>
     public int Rows { [MethodImpl(Inline)] get; private set; }
 
@@ -34,16 +44,26 @@ public sealed unsafe class SlicedMatrix<T> : ILinearOperator<T>
     /// <summary>The memory that the copy holds.</summary>
     public long Bytes => (long)_storage.Length * Caches.Line;
 
+    Guard IGuarded.Guard => _guard;
+
     /// <summary>
     /// Prepares another matrix in place of this one. Allocates nothing if its layout fits in <see cref="Bytes"/>.
     /// </summary>
     /// <param name="matrix">The matrix, of any shape.</param>
     /// <param name="workspace">Scratch; without one, pooled scratch.</param>
     /// <exception cref="ArgumentNullException">The matrix is null.</exception>
+    [MethodImpl(Inline)]
+    public void Refill(CsrMatrix<T> matrix, Workspace? workspace = null) => Refill(matrix, workspace, CancellationToken.None);
+
+    /// <inheritdoc cref="Refill(CsrMatrix{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     [MethodImpl(Hot)]
-    public void Refill(CsrMatrix<T> matrix, Workspace? workspace = null)
+    public void Refill(CsrMatrix<T> matrix, [Optional] Workspace? workspace, CancellationToken cancellationToken)
     {
         ArgumentNullException.ThrowIfNull(matrix);
+        using var write = _guard.Rebuild(cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = matrix.Guard.Read(cancellationToken);
         using Scope scope = Workspace.Enter(workspace);
         fixed (int* starts = matrix.RowStarts, indices = matrix.ColumnIndices)
         fixed (T* values = matrix.Values)
@@ -57,6 +77,7 @@ public sealed unsafe class SlicedMatrix<T> : ILinearOperator<T>
         }
 
         (Rows, Columns) = (matrix.Rows, matrix.Columns);
+        write.Finish();
     }
 
     /// <inheritdoc cref="CsrMatrix{T}.Multiply(ReadOnlySpan{T}, Span{T}, Workspace?)"/>
@@ -68,8 +89,9 @@ public sealed unsafe class SlicedMatrix<T> : ILinearOperator<T>
     [MethodImpl(Hot)]
     public void MultiplyAdd(T alpha, ReadOnlySpan<T> x, T beta, Span<T> y, Workspace? workspace = null)
     {
+        using var read = _guard.Read();
         Require.VectorProduct(x, y, Rows, Columns);
-        int tasks = Tasks.For((_streams.PartCount - 1L) * Tasks.Work, workspace);
+        int tasks = Tasks.Brief((_streams.PartCount - 1L) * Tasks.Work, workspace);
         fixed (T* px = x, py = y)
         {
             if (_streams.HoldsSingles)

@@ -23,7 +23,7 @@ public static class ErrorCertificate
     /// <param name="transpose">Which operands are transposed.</param>
     /// <param name="tolerance">The run stops once the bound is at most 1 + tolerance times the error: 1e-4 to 1e4.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call between products.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="ArgumentException">
     /// The shapes do not fit, a number is out of range, or an entry or a product is not finite.
     /// </exception>
@@ -35,6 +35,7 @@ public static class ErrorCertificate
         Workspace? workspace = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var watch = Cancellation.Watch(cancellationToken);
         var certifier = new Certifier(failureProbability, seed, tolerance);
         var product = new ProductOperator<T, DenseOperator<T>>(new(a), new(b), transpose);
         product.RequireFit(approximation);
@@ -73,6 +74,8 @@ public static class ErrorCertificate
     {
         ArgumentNullException.ThrowIfNull(a);
         ArgumentNullException.ThrowIfNull(b);
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = Guard.Read(Holds.GuardsOf(ref a).First, Holds.GuardsOf(ref b).First, cancellationToken);
         var certifier = new Certifier(failureProbability, seed, tolerance);
         var product = new ProductOperator<T, ITransposableOperator<T>>(a, b, transpose);
         product.RequireFit(approximation);
@@ -94,7 +97,7 @@ public static class ErrorCertificate
     /// <param name="seed">Fixes the starting vector.</param>
     /// <param name="tolerance">The run stops once the bound is at most 1 + tolerance times the error: 1e-4 to 1e4.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call between products.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="ArgumentException">A number is out of range, or a product is not finite.</exception>
     /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
     [MethodImpl(Hot)]
@@ -104,6 +107,8 @@ public static class ErrorCertificate
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOperator : ITransposableOperator<T>, allows ref struct
     {
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = Holds.Read(ref error, cancellationToken);
         Require.Operator<T, TOperator>(ref error);
         var certifier = new Certifier(failureProbability, seed, tolerance);
         return certifier.Run<T, TOperator>(error, symmetric: false, workspace, cancellationToken)

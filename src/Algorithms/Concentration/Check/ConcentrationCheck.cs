@@ -33,7 +33,7 @@ public static class ConcentrationCheck
     /// <param name="seed">Fixes the trials.</param>
     /// <param name="failureProbability">The chance that any confidence limit misses, and so that a true bound is refuted.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call between trials.</param>
+    /// <param name="cancellationToken">Stops the call, and the library's calls inside the sampler.</param>
     /// <exception cref="ArgumentException">
     /// A length or a number is out of range, or a draw is not finite, or not symmetric where eigenvalues are measured.
     /// </exception>
@@ -46,6 +46,7 @@ public static class ConcentrationCheck
         where TSampler : IMatrixSampler<T>, allows ref struct
         where TBound : ITailBound
     {
+        using var watch = Cancellation.Watch(cancellationToken);
         RequireJudgement(bound, deviations, observed.Length, points.Length, failureProbability);
         using Scope scope = Workspace.Enter(workspace);
 
@@ -62,7 +63,7 @@ public static class ConcentrationCheck
     /// <param name="observed">Receives the statistic of each trial. Its length is the number of trials.</param>
     /// <param name="seed">Fixes the trials; more trials with the same seed begin with the same values.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call between trials.</param>
+    /// <param name="cancellationToken">Stops the call, and the library's calls inside the sampler.</param>
     /// <exception cref="ArgumentException">
     /// A draw is empty, not finite, or not symmetric where eigenvalues are measured.
     /// </exception>
@@ -74,6 +75,7 @@ public static class ConcentrationCheck
         where T : unmanaged, IFloatingPointIeee754<T>
         where TSampler : IMatrixSampler<T>, allows ref struct
     {
+        using var watch = Cancellation.Watch(cancellationToken);
         if (sampler is null) throw new ArgumentNullException(nameof(sampler));
         if (statistic is < 0 or > Statistic.SpectralNorm) Require.ThrowRange(nameof(statistic), (int)statistic, "a named value");
         (int rows, int columns) = (sampler.Rows, sampler.Columns);

@@ -22,7 +22,7 @@ public static class EliminationMartingale
     /// <param name="split">The number of equal copies that each edge is cut into first.</param>
     /// <param name="seed">Fixes the order and the draws.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call between steps.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="ArgumentException">
     /// The shapes do not fit, the split is out of range, or the matrix is not a Laplacian or is too ill-conditioned to invert.
     /// </exception>
@@ -33,8 +33,11 @@ public static class EliminationMartingale
         Workspace? workspace = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        RequireSparse.Square(laplacian);
         ArgumentNullException.ThrowIfNull(monitor);
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var write = monitor.Guard.Write(cancellationToken);
+        using var read = RequireSparse.Held(laplacian);
+        RequireSparse.Square(laplacian);
         int n = laplacian.Rows, maxSplit = int.MaxValue / Math.Max(1, laplacian.NonZeros);
         if (monitor.Dimension != n) Require.ThrowShape(nameof(monitor), monitor.Dimension, monitor.Dimension, n, n);
         if (!approximation.IsEmpty) Require.Shape<T>(approximation, n, n);
@@ -45,7 +48,7 @@ public static class EliminationMartingale
         Span<Edge> edges = Split(laplacian, split, scope);
         int components = Graph.Components(laplacian, scope.Rent<int>(n));
         var run = new Run<T>(Whiten(edges, n, components, nameof(laplacian), scope), monitor, scope, cancellationToken);
-        monitor.Clear();
+        monitor.Reset();
 
         var random = new RandomStream(RandomStream.DeriveSeed(seed, SeedLabel));
         Span<int> order = scope.Rent<int>(n);
@@ -117,7 +120,7 @@ public static class EliminationMartingale
         }
 
         Span<double> values = scope.Rent<double>(n);
-        SymmetricEigen.Decompose(matrix, values, vectors, scope.Workspace);
+        SymmetricEigen.Decompose(matrix, values, vectors, scope.Workspace, Cancellation.Current);
         if (components < n && values[components] < 1e-10 * values[^1])
         {
             FormattableString range = $"{name} has nonzero eigenvalues from {values[components]} to {values[^1]}: too far apart.";

@@ -7,7 +7,7 @@ namespace FastSketch.Algorithms;
 /// <see cref="double"/>. The limits v and L are fixed before the run, as the inequality demands. L must hold for every
 /// difference that could have been drawn; the monitor sees only those that were.
 /// </para>
-/// <para>Only the constructor allocates, once the workspace has seen the order. It serves one thread at a time.</para>
+/// <para>Only the constructor allocates, once the workspace has seen the order. Calls from several threads take turns.</para>
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 public sealed class MartingaleMonitor<T>
@@ -47,7 +47,10 @@ public sealed class MartingaleMonitor<T>
     /// <summary>The predictable quadratic variation W so far: a view that later steps change.</summary>
     public ReadOnlySpan2D<double> QuadraticVariation => _variation;
 
-    /// <summary>Takes one step, at the cost of four eigenvalue problems. A step that is refused changes nothing.</summary>
+    /// <summary>Internal members take a write on it as held.</summary>
+    internal Guard Guard { [MethodImpl(Inline)] get; } = new("martingale monitor");
+
+    /// <summary>Takes one step, at the cost of four eigenvalue problems. A step that fails changes nothing.</summary>
     /// <param name="difference">Xk, which is symmetric and has the mean 0 given the past.</param>
     /// <param name="secondMoment">E[Xk² given the past], or a matrix above it in the semidefinite order.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
@@ -58,6 +61,7 @@ public sealed class MartingaleMonitor<T>
     [MethodImpl(Hot)]
     public bool Add(ReadOnlySpan2D<T> difference, ReadOnlySpan2D<T> secondMoment, Workspace? workspace = null)
     {
+        using var write = Guard.Write();
         Require.Shape(difference, Dimension, Dimension);
         Require.Shape(secondMoment, Dimension, Dimension);
         using Scope scope = Workspace.Enter(workspace);
@@ -72,6 +76,7 @@ public sealed class MartingaleMonitor<T>
     [MethodImpl(Hot)]
     public MartingaleResult Report(double failureProbability)
     {
+        using var read = Guard.Read();
         double deviation = Bound.Deviation(failureProbability);
         return _state.ConditionsHold
             ? _state with { DeviationBound = deviation, PeakTailBound = Bound.Tail(_state.PeakNorm) }
@@ -80,6 +85,12 @@ public sealed class MartingaleMonitor<T>
 
     /// <summary>Starts again at Z = W = 0, with the same limits.</summary>
     public void Clear()
+    {
+        using var write = Guard.Write();
+        Reset();
+    }
+
+    internal void Reset()
     {
         Array.Clear(_sum);
         Array.Clear(_variation);
@@ -90,11 +101,11 @@ public sealed class MartingaleMonitor<T>
     [MethodImpl(Hot)]
     internal void Record(ReadOnlySpan2D<double> difference, ReadOnlySpan2D<double> secondMoment, Workspace workspace)
     {
+        // Whatever can fail or be cancelled comes before the first change.
         double size = SmallMatrix.SymmetricNorm(difference, workspace);
+        double norm = NormOfSum(_sum, difference, workspace), variation = NormOfSum(_variation, secondMoment, workspace);
         SmallMatrix.Combine<double>(1, difference, 1, _sum);
         SmallMatrix.Combine<double>(1, secondMoment, 1, _variation);
-        double norm = SmallMatrix.SymmetricNorm<double>(_sum, workspace);
-        double variation = SmallMatrix.SymmetricNorm<double>(_variation, workspace);
         long step = _state.Steps + 1;
 
         // Every addition to W may round upwards.
@@ -109,5 +120,14 @@ public sealed class MartingaleMonitor<T>
             VarianceExceededAt = _state.VarianceExceededAt ?? (variation > varianceLimit ? step : null),
             TermBoundExceededAt = _state.TermBoundExceededAt ?? (size > _termLimit ? step : null),
         };
+    }
+
+    [MethodImpl(Hot)]
+    private static double NormOfSum(ReadOnlySpan2D<double> x, ReadOnlySpan2D<double> y, Workspace workspace)
+    {
+        using Scope scope = Workspace.Enter(workspace);
+        Span2D<double> sum = SmallMatrix.Widen(x, scope);
+        SmallMatrix.Combine(1, y, 1, sum);
+        return SmallMatrix.SymmetricNorm<double>(sum, workspace);
     }
 }

@@ -23,7 +23,7 @@ public static class EntrywiseSparsifier
     /// <param name="seed">Fixes the draws.</param>
     /// <param name="options">The rule, and whether to keep symmetry.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked before each pass over the matrix that searches for the probabilities.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <returns>What ran, with its bound.</returns>
     /// <exception cref="ArgumentException">
     /// An entry is NaN or infinite, the accuracy is of another kind, the matrix is not symmetric as the options say, or the
@@ -36,9 +36,11 @@ public static class EntrywiseSparsifier
         Workspace? workspace = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var write = a.WriteTo(destination, nameof(a));
+        using var read = MatrixOperand<T>.Read(a);
         var rows = new EntryRows<T>(a.AsTerms(rows: true, nameof(a)));
         rows.Matrix.RequireDistinct(destination, nameof(destination));
-        cancellationToken.ThrowIfCancellationRequested();
         using Scope scope = Workspace.Enter(workspace);
         EntryScheme scheme = new EntrySchemeSearch<T>(rows, accuracy, options, scope.Workspace, cancellationToken).Find();
         new KeptEntries<T>(scope, rows, scheme, seed).WriteTo(destination);

@@ -19,6 +19,8 @@ public readonly ref struct SparsificationSampler<T> : IMatrixSampler<T>
         MatrixOperand<T> a, Accuracy accuracy, EntrywiseOptions options = default,
         Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = MatrixOperand<T>.Read(a);
         _a = new(a.AsTerms(rows: true, nameof(a)));
         using Scope scope = Workspace.Enter(workspace);
         _scheme = new EntrySchemeSearch<T>(_a, accuracy, options, scope.Workspace, cancellationToken).Find();
@@ -34,6 +36,7 @@ public readonly ref struct SparsificationSampler<T> : IMatrixSampler<T>
     [MethodImpl(Hot)]
     public void Mean(Span2D<T> destination, Workspace? workspace = null)
     {
+        using var read = TermMatrix<T>.Resume(_a.Matrix);
         RequireDestination(destination);
         if (_a.Matrix.Sparse is { } sparse) sparse.ToDense(destination);
         else if (!destination.IsEmpty) _a.Matrix.Entries.CopyTo(destination);
@@ -43,6 +46,7 @@ public readonly ref struct SparsificationSampler<T> : IMatrixSampler<T>
     [MethodImpl(Hot)]
     public void Sample(Span2D<T> destination, long seed, Workspace? workspace = null)
     {
+        using var read = TermMatrix<T>.Resume(_a.Matrix);
         RequireDestination(destination);
         using Scope scope = Workspace.Enter(workspace);
         new KeptEntries<T>(scope, _a, _scheme, seed).WriteTo(destination);
