@@ -17,6 +17,9 @@ internal readonly unsafe struct BackTransformation<T, V>(
 {
     private const int Strip = PackedSymmetric<T, V>.Strip, ThreadedOrder = 160;
 
+    // Each pause costs one more pass over the panel, which is nothing beside the 128 passes between two.
+    private const int ReflectorsPerPoll = 512;
+
     private static int PanelWidth { [MethodImpl(Inline)] get => 3 * V.Count; }
 
     /// <summary>
@@ -40,7 +43,6 @@ internal readonly unsafe struct BackTransformation<T, V>(
     [MethodImpl(Hot)]
     public void Execute(int task, Worker worker)
     {
-        cancellationToken.ThrowIfCancellationRequested();
         nint first = (nint)task * PanelWidth, columns = Math.Min(PanelWidth, z.Rows - first);
         nint width = (columns + V.Count - 1) & -V.Count, rows = PackedSymmetric<T, V>.Length(z.Rows - 1);
         using Scope scope = Workspace.Enter(worker.Workspace);
@@ -55,9 +57,14 @@ internal readonly unsafe struct BackTransformation<T, V>(
             }
         }
 
-        if (width == V.Count) Reflect<N1>(panel);
-        else if (width == 2 * V.Count) Reflect<N2>(panel);
-        else Reflect<N3>(panel);
+        for (nint start = 0; start < z.Rows; start += ReflectorsPerPoll)
+        {
+            cancellationToken.ThrowIfCancellationRequested();
+            nint end = Math.Min(start + ReflectorsPerPoll, z.Rows);
+            if (width == V.Count) Reflect<N1>(panel, start, end);
+            else if (width == 2 * V.Count) Reflect<N2>(panel, start, end);
+            else Reflect<N3>(panel, start, end);
+        }
 
         for (nint i = 0; i < z.Rows; i++, panel += width)
         {
@@ -84,21 +91,21 @@ internal readonly unsafe struct BackTransformation<T, V>(
     }
 
     [MethodImpl(Standalone)]
-    private void Reflect<TVectors>(T* panel)
+    private void Reflect<TVectors>(T* panel, nint start, nint end)
         where TVectors : unmanaged
     {
         // With fewer registers the coefficients and the sums do not fit together, and take a pass each.
         bool fused = V.Registers >= 32;
         Row<TVectors> c0 = default, c1 = default, c2 = default, c3 = default;
-        T* last = null, row;
+        T* last = reflectors.Row(start), row;
         nint lastLength = 0, i;
-        for (nint first = 0; ; first += Strip)
+        for (nint first = start; ; first += Strip)
         {
-            if (!fused || first >= reflectors.Order)
+            if (!fused || first >= end)
             {
                 for (i = 0, row = panel; i < first; i++, row += sizeof(TVectors) * V.Count)
                     Subtract(row, last + i, lastLength, c0, c1, c2, c3);
-                if (first >= reflectors.Order) return;
+                if (first >= end) return;
             }
 
             nint length = PackedSymmetric<T, V>.Length(first);

@@ -59,7 +59,7 @@ internal static unsafe class EigenSolver<T, V>
         Tridiagonalization<T, V>.Run(packed, d, e, tau, scope, cancellationToken);
 
         MatrixView<T> z = Scratch<T>.Matrix(n, n, scope);
-        VectorLoops<T, V>.ClearVectors(z.Start, n * z.Stride);
+        Scratch<T>.Clear(z);
         DivideAndConquer<T, V>.Solve(d, e, order, z, spare: vectors, scope.Workspace, cancellationToken);
         BackTransformation<T, V>.Run(packed, tau, z, order, vectors, scope, cancellationToken);
         for (nint i = 0; i < n; i++) values[i] = d[order[i]];

@@ -23,8 +23,10 @@ internal readonly unsafe struct PackedSymmetric<T, V>
         _start = scope.RentPointer<T>(Offset(rows));
         V factor = V.Broadcast(scale);
         T* row = _start;
+        Poller poller = default;
         for (nint i = 0; i < rows; row += Length(i), i++)
         {
+            poller.Count(i);
             nint j = 0, entries = i < a.Rows ? i + 1 : 0;
             T* source = a.Row(i < a.Rows ? i : 0);
             for (; j + V.Count <= entries; j += V.Count) V.Store(row + j, factor * V.Load(source + j));

@@ -15,6 +15,9 @@ internal unsafe struct RankOneMerge<T, V>
     // Of one product. This bounds the scratch in which it packs its operands.
     private const int MaxTerms = 256;
 
+    // Moving so many rows takes milliseconds at the largest orders.
+    private const int RowsPerPoll = 128;
+
     private readonly MatrixView<T> _rows;
     private readonly nint _half;
     private readonly T* _d, _poles, _z;
@@ -98,6 +101,8 @@ internal unsafe struct RankOneMerge<T, V>
         T sign = T.CopySign(T.One, coupling);
         for (nint i = 0; i < _rows.Rows; i++)
         {
+            if (i % RowsPerPoll == RowsPerPoll - 1) Cancellation.Poll();
+
             // A row is zero on the other side of the tear.
             int row = _kept[i], sides = Left + (row >= _half ? 1 : 0);
             T z = _rows[row, _half - 1] + (sign * _rows[row, _half]);
@@ -160,6 +165,7 @@ internal unsafe struct RankOneMerge<T, V>
         (next[Left], next[Both], next[Right]) = (0, leftOnly, _keptCount - rightOnly);
         for (nint i = 0; i < _keptCount; i++)
         {
+            if (i % RowsPerPoll == RowsPerPoll - 1) Cancellation.Poll();
             int sides = _sides[i];
             nint place = next[sides]++;
             T* row = _rows.Row(_kept[i]);
@@ -179,6 +185,7 @@ internal unsafe struct RankOneMerge<T, V>
         int* vacant = _kept;
         for (nint i = 0; i < _deflatedCount; i++)
         {
+            if (i % RowsPerPoll == RowsPerPoll - 1) Cancellation.Poll();
             int row = _deflated[i];
             if (row >= _keptCount) continue;
             while (*vacant < _keptCount) vacant++;

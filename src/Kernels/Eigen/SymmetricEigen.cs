@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace FastSketch.Kernels;
 
 /// <summary>Eigenvalues and eigenvectors of dense symmetric matrices of <see cref="float"/> or <see cref="double"/>.</summary>
@@ -80,12 +82,25 @@ public static unsafe class SymmetricEigen
         }
     }
 
+    /// <inheritdoc cref="Compose{T}(ReadOnlySpan{T}, ReadOnlySpan2D{T}, Span2D{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled; the destination is then undefined.</exception>
+    [MethodImpl(Hot)]
+    public static void Compose<T>(
+        ReadOnlySpan<T> values, ReadOnlySpan2D<T> vectors, Span2D<T> destination,
+        [Optional] Workspace? workspace, CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        Compose(values, vectors, destination, workspace);
+    }
+
     /// <inheritdoc cref="EigenSolver{T, V}.Solve"/>
     [MethodImpl(Inline)]
     internal static T Solve<T>(
         in ReadOnlySpan2D<T> a, Span<T> values, in Span2D<T> vectors, Workspace? workspace, CancellationToken cancellationToken)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var watch = Cancellation.Watch(cancellationToken);
         fixed (T* pinA = a, pinValues = values, pinVectors = vectors)
             return Simd.Run<T, SolveKernel<T>, T>(new(new(a), pinValues, new(vectors), workspace, cancellationToken));
     }
@@ -124,8 +139,10 @@ public static unsafe class SymmetricEigen
         [MethodImpl(Hot)]
         public void Run<V>() where V : unmanaged, IVector<V, T>
         {
+            Poller poller = default;
             for (nint i = 0; i < source.Rows; i++)
             {
+                poller.Count(source.Columns);
                 for (nint j = 0; j < source.Columns; j += V.Count)
                 {
                     V mask = V.FirstLanes((int)(source.Columns - j));

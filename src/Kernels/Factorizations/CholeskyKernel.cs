@@ -6,8 +6,7 @@ namespace FastSketch.Kernels;
 /// </summary>
 /// <remarks>Each method returns the number of good pivots, and leaves a bad one on the diagonal.</remarks>
 [method: MethodImpl(Inline)]
-internal readonly unsafe struct CholeskyKernel<T>(
-    MatrixView<T> source, MatrixView<T> upper, Workspace workspace, CancellationToken token)
+internal readonly unsafe struct CholeskyKernel<T>(MatrixView<T> source, MatrixView<T> upper, Workspace workspace)
     : ISimdKernel<T, nint>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
@@ -21,7 +20,6 @@ internal readonly unsafe struct CholeskyKernel<T>(
     private nint Factor<V>(in MatrixView<T> a, in MatrixView<T> u)
         where V : unmanaged, IVector<V, T>
     {
-        token.ThrowIfCancellationRequested();
         if (a.Rows <= LeafOrder) return FactorLeaf<V>(a, u);
 
         nint half = TriangularSolve.Halve(a.Rows), rest = a.Rows - half;
@@ -34,6 +32,7 @@ internal readonly unsafe struct CholeskyKernel<T>(
         TriangularSolve.Run(head, Triangle.Upper, Transpose.A, corner, workspace);
         for (nint i = 0; i < rest; i++)
         {
+            if (i % 64 == 0) Cancellation.Poll();
             new Span<T>(u.Row(half + i), (int)half).Clear();
             if (a.Start != u.Start) new Span<T>(a.Row(half + i) + half, (int)i + 1).CopyTo(new(tail.Row(i), (int)rest));
         }

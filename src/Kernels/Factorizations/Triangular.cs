@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace FastSketch.Kernels;
 
 /// <summary>The half of a square matrix that is read, its diagonal included.</summary>
@@ -45,6 +47,30 @@ public static unsafe class Triangular
         Transpose transpose = Transpose.None, Workspace? workspace = null)
         where T : unmanaged, IFloatingPointIeee754<T> => Solve(a, rhs.AsColumn(), x.AsColumn(), triangle, transpose, workspace);
 
+    /// <inheritdoc cref="Solve{T}(ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Span2D{T}, Triangle, Transpose, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled; the destination is then undefined.</exception>
+    [MethodImpl(Hot)]
+    public static void Solve<T>(
+        ReadOnlySpan2D<T> a, ReadOnlySpan2D<T> rhs, Span2D<T> x, Triangle triangle,
+        [Optional] Transpose transpose, [Optional] Workspace? workspace, CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        Solve(a, rhs, x, triangle, transpose, workspace);
+    }
+
+    /// <inheritdoc cref="Solve{T}(ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Span2D{T}, Triangle, Transpose, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled; the destination is then undefined.</exception>
+    [MethodImpl(Hot)]
+    public static void Solve<T>(
+        ReadOnlySpan2D<T> a, ReadOnlySpan<T> rhs, Span<T> x, Triangle triangle,
+        [Optional] Transpose transpose, [Optional] Workspace? workspace, CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        Solve(a, rhs, x, triangle, transpose, workspace);
+    }
+
     /// <summary>Checks a triangular system, and copies its right-hand sides to the destination.</summary>
     [MethodImpl(Hot)]
     internal static void BeginSolve<T>(in ReadOnlySpan2D<T> a, in ReadOnlySpan2D<T> rhs, in Span2D<T> x, string name)
@@ -63,6 +89,12 @@ public static unsafe class Triangular
             throw new ArgumentException($"{entry}: the matrix is singular.", name);
         }
 
-        if (!rhs.IsEmpty) rhs.CopyTo(x);
+        if (rhs.IsEmpty) return;
+        for (int first = 0, step = 1 + (Poller.Interval / rhs.Width); first < rhs.Height; first += step)
+        {
+            if (first > 0) Cancellation.Poll();
+            int rows = Math.Min(step, rhs.Height - first);
+            rhs.Block(first, 0, rows, rhs.Width).CopyTo(x.Block(first, 0, rows, rhs.Width));
+        }
     }
 }

@@ -17,8 +17,8 @@ public enum SpectrumEnd
 public readonly record struct EigenOptions
 {
     /// <summary>
-    /// A pair has converged when ‖Av − λv‖ ≤ tolerance·‖A‖. By default 1e-10 in <see cref="double"/> and 1e-4 in
-    /// <see cref="float"/>. The error of an eigenvalue is at most that residual, and usually nearer to its square.
+    /// The error allowed in each eigenvalue, relative to that eigenvalue, as far as the rounding of the matrix determines it. By
+    /// default 1e-10 in <see cref="double"/> and 1e-4 in <see cref="float"/>.
     /// </summary>
     public double? Tolerance { get; init; }
 

@@ -4,9 +4,22 @@ namespace FastSketch.Kernels;
 public readonly record struct EigenResult
 {
     /// <summary>
-    /// Whether every recomputed residual meets the tolerance, and the search for repeated eigenvalues is complete.
+    /// Whether every eigenvalue meets the tolerance, or is as accurate as the rounding of the matrix allows, and the search for
+    /// repeated eigenvalues is complete.
     /// </summary>
     public bool Converged { get; init; }
+
+    /// <summary>Why the search ended.</summary>
+    public StopReason StopReason { get; init; }
+
+    /// <summary>Each value lies within this distance of an eigenvalue.</summary>
+    public double ErrorBound { get; init; }
+
+    /// <summary>
+    /// The largest bound of a value over the size of that value, and at most 1. Values that are zero to within the rounding of
+    /// the matrix are left out.
+    /// </summary>
+    public double RelativeErrorBound { get; init; }
 
     /// <summary>The Lanczos steps, each of one product. Recomputing the residuals takes one more product per pair.</summary>
     public int Iterations { get; init; }
@@ -14,8 +27,11 @@ public readonly record struct EigenResult
     /// <summary>The largest ‖Av − λv‖ of the pairs, over <see cref="NormEstimate"/>.</summary>
     public double RelativeResidual { get; init; }
 
-    /// <summary>The estimate of ‖A‖ that the tolerance is relative to.</summary>
+    /// <summary>The estimate of ‖A‖ that the residual is relative to.</summary>
     public double NormEstimate { get; init; }
+
+    [MethodImpl(Inline)]
+    internal static double Share(double bound, double value) => bound == 0 ? 0 : Math.Min(1, bound / Math.Abs(value));
 }
 
 /// <summary>One eigenvalue or singular value, and how the search for it ended.</summary>
@@ -27,12 +43,29 @@ public readonly record struct EigenvalueResult
     /// </summary>
     public double Value { get; init; }
 
-    /// <summary>Whether the residual meets the tolerance.</summary>
+    /// <summary>Whether the value meets the tolerance, or is as accurate as the rounding of the matrix allows.</summary>
     public bool Converged { get; init; }
+
+    /// <summary>Why the search ended.</summary>
+    public StopReason StopReason { get; init; }
+
+    /// <summary>The value lies within this distance of an eigenvalue, or of a singular value.</summary>
+    public double ErrorBound { get; init; }
 
     /// <summary>The steps, each of one product; for a norm, of one with A and one with Aᵀ.</summary>
     public int Iterations { get; init; }
 
     /// <summary>‖Av − λv‖ over an estimate of ‖A‖; for a norm, that of AᵀA.</summary>
     public double RelativeResidual { get; init; }
+
+    [MethodImpl(Inline)]
+    internal static EigenvalueResult Of(double value, in EigenResult search) => new()
+    {
+        Value = value,
+        Converged = search.Converged,
+        StopReason = search.StopReason,
+        ErrorBound = search.ErrorBound,
+        Iterations = search.Iterations,
+        RelativeResidual = search.RelativeResidual,
+    };
 }

@@ -19,18 +19,14 @@ public static partial class Lanczos
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOperator : ITransposableOperator<T>, allows ref struct
     {
+        using var hold = Holds.Read(ref a, cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
         using Scope scope = Workspace.Enter(workspace);
         var gram = new NormOperator<T, TOperator>(a, options.Seed, scope);
         if (gram.Rows == 0) return new EigenvalueResult { Converged = true };
-        ThickRestart<T, NormOperator<T, TOperator>> search = new(gram, 1, SpectrumEnd.Largest, options, scope, cancellationToken);
+        ThickRestart<T, NormOperator<T, TOperator>> search = new(gram, 1, SpectrumEnd.Largest, options, scope);
         EigenResult result = search.Solve([]);
-        return new EigenvalueResult
-        {
-            Value = gram.SingularValue(search.Values[0]),
-            Converged = result.Converged,
-            Iterations = result.Iterations,
-            RelativeResidual = result.RelativeResidual,
-        };
+        return gram.SingularValue(EigenvalueResult.Of(search.Values[0], result));
     }
 
     /// <inheritdoc cref="SpectralNorm{T, TOperator}"/>

@@ -7,7 +7,7 @@ namespace FastSketch.Kernels;
 /// after the first run, others from fresh random starts look for further copies, each with a chance of 1e-6 to miss one.
 /// </para>
 /// <para>
-/// Scratch holds k + <see cref="EigenOptions.BasisSize"/> + 1 vectors. With a workspace, a call that is repeated allocates
+/// Scratch holds k + <see cref="EigenOptions.BasisSize"/> + 5 vectors. With a workspace, a call that is repeated allocates
 /// nothing. If the iterations run out, the best pairs so far are returned and the result says so.
 /// </para>
 /// </remarks>
@@ -31,6 +31,7 @@ public static partial class Lanczos
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOperator : ILinearOperator<T>, allows ref struct
     {
+        using var hold = Holds.Read(ref a, cancellationToken);
         RequireProblem<T, TOperator>(ref a, values.Length, end);
         return Solve(a, values, default, [], end, options, workspace, cancellationToken);
     }
@@ -78,6 +79,7 @@ public static partial class Lanczos
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOperator : ILinearOperator<T>, allows ref struct
     {
+        using var hold = Holds.Read(ref a, cancellationToken);
         RequireProblem<T, TOperator>(ref a, values.Length, end);
         Require.Shape<T>(vectors, a.Rows, values.Length);
         if (!residuals.IsEmpty) Require.Length(residuals, values.Length);
@@ -102,9 +104,10 @@ public static partial class Lanczos
             Require.Disjoint<T>(vectors, matrix, otherName: nameof(a));
         }
 
+        using var watch = Cancellation.Watch(cancellationToken);
         using Scope scope = Workspace.Enter(workspace);
         if (values.IsEmpty) return new EigenResult { Converged = true };
-        var search = new ThickRestart<T, TOperator>(a, values.Length, end, options, scope, cancellationToken);
+        var search = new ThickRestart<T, TOperator>(a, values.Length, end, options, scope);
         EigenResult result = search.Solve(residuals);
         for (int i = 0; i < values.Length; i++) values[i] = Precision<T>.Of(search.Values[i]);
         if (!vectors.IsEmpty) Matrices.Transpose<T>(search.Eigenvectors, vectors);

@@ -41,8 +41,13 @@ internal ref struct NormOperator<T, TOperator> : ILinearOperator<T>
     }
 
     /// <summary>The singular value of A that an eigenvalue of this operator stands for.</summary>
-    [MethodImpl(Inline)]
-    public readonly double SingularValue(double eigenvalue) => Math.Sqrt(Math.Abs(eigenvalue)) / Precision<T>.Widen(_scale);
+    [MethodImpl(Hot)]
+    public readonly EigenvalueResult SingularValue(EigenvalueResult square)
+    {
+        double root = Math.Sqrt(Math.Abs(square.Value)), scale = Precision<T>.Widen(_scale);
+        double error = square.ErrorBound == 0 ? 0 : square.ErrorBound / Math.Max(root, Math.Sqrt(square.ErrorBound));
+        return square with { Value = root / scale, ErrorBound = error / scale };
+    }
 
     [MethodImpl(Hot)]
     private void Apply(ReadOnlySpan<T> x, Span<T> y, bool transposed, Workspace? workspace)

@@ -7,6 +7,9 @@ namespace FastSketch.Kernels;
 /// </remarks>
 public static class PowerIteration
 {
+    // A residual of no more roundings than this is what the products themselves leave.
+    private const double ResidualRoundings = 64;
+
     /// <summary>Computes the eigenvalue of largest size and its eigenvector. Of λ and −λ, either is found.</summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <typeparam name="TOperator">The type of the operator: a class, a struct or a ref struct.</typeparam>
@@ -24,6 +27,8 @@ public static class PowerIteration
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOperator : ILinearOperator<T>, allows ref struct
     {
+        using var hold = Holds.Read(ref a, cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
         Require.Length(vector, Require.SquareOperator<T, TOperator>(ref a));
         (double tolerance, int maxIterations, _) = options.Resolve<T>(1);
         using Scope scope = Workspace.Enter(workspace);
@@ -33,7 +38,8 @@ public static class PowerIteration
         Krylov.Randomize(recent.GetRowSpan(0), options.Seed, run: 0);
         Krylov.Normalize(recent.GetRowSpan(0));
         int steps = 0;
-        for (bool done = false; !done && steps < maxIterations; steps++)
+        bool done = false;
+        for (; !done && steps < maxIterations; steps++)
         {
             cancellationToken.ThrowIfCancellationRequested();
             Span<T> current = recent.GetRowSpan(steps % 3), next = recent.GetRowSpan((steps + 1) % 3);
@@ -55,12 +61,17 @@ public static class PowerIteration
         Vectors.AddScaled(-value, last, other);
         double residual = Vectors.Norm<T>(other), relative = residual == 0 ? 0 : residual / Math.Abs(Precision<T>.Widen(value));
         last.CopyTo(vector);
+        StopReason miss = !done ? StopReason.IterationLimit
+            : relative <= ResidualRoundings * Precision<T>.Widen(Precision<T>.Epsilon) ? StopReason.Rounding
+            : StopReason.Stagnation;
         return new EigenvalueResult
         {
             Value = Precision<T>.Widen(value),
             Converged = relative <= tolerance,
+            StopReason = relative <= tolerance ? StopReason.Converged : miss,
             Iterations = steps,
             RelativeResidual = relative,
+            ErrorBound = residual,
         };
     }
 
@@ -79,10 +90,12 @@ public static class PowerIteration
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOperator : ITransposableOperator<T>, allows ref struct
     {
+        using var hold = Holds.Read(ref a, cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
         using Scope scope = Workspace.Enter(workspace);
         var gram = new NormOperator<T, TOperator>(a, options.Seed, scope);
         EigenvalueResult result = Eigenpair(gram, scope.Rent<T>(gram.Rows), options, scope.Workspace, cancellationToken);
-        return result with { Value = gram.SingularValue(result.Value) };
+        return gram.SingularValue(result);
     }
 
     /// <inheritdoc cref="SpectralNorm{T, TOperator}"/>

@@ -5,7 +5,7 @@ namespace FastSketch.Kernels;
 /// One start vector sees one copy of each eigenvalue. So a run locks what it has found, and further runs from fresh starts,
 /// orthogonal to that, look for anything better than the worst locked value. The search ends with a run that finds nothing.
 /// </remarks>
-internal ref struct ThickRestart<T, TOperator>
+internal ref partial struct ThickRestart<T, TOperator>
     where T : unmanaged, IFloatingPointIeee754<T>
     where TOperator : ILinearOperator<T>, allows ref struct
 {
@@ -22,7 +22,6 @@ internal ref struct ThickRestart<T, TOperator>
     private readonly KrylovBasis<T> _basis;
     private readonly Span<double> _values;
     private readonly Workspace _workspace;
-    private readonly CancellationToken _cancellationToken;
     private readonly SpectrumEnd _end;
     private readonly double _tolerance;
     private readonly int _order, _capacity, _maxIterations;
@@ -30,16 +29,15 @@ internal ref struct ThickRestart<T, TOperator>
     private TOperator _a;
     private RitzProblem _ritz;
     private int _basisSize, _locked, _iterations, _restarts;
-    private double _norm;
+    private double _norm, _nextMerit = double.NegativeInfinity;
 
     /// <summary>Rents the scratch to find <paramref name="count"/> eigenpairs, from 1 to the operator's order.</summary>
     [MethodImpl(Hot)]
-    public ThickRestart(
-        TOperator a, int count, SpectrumEnd end, EigenOptions options, Scope scope, CancellationToken cancellationToken)
+    public ThickRestart(TOperator a, int count, SpectrumEnd end, EigenOptions options, Scope scope)
     {
         _a = a;
         (_tolerance, _maxIterations, _basisSize) = options.Resolve<T>(count);
-        (_order, _end, _seed, _workspace, _cancellationToken) = (a.Rows, end, options.Seed, scope.Workspace, cancellationToken);
+        (_order, _end, _seed, _workspace) = (a.Rows, end, options.Seed, scope.Workspace);
         _basisSize = Math.Min(_basisSize, _order);
         int room = options.BasisSize is null ? Math.Min(Math.Min(MaxGrownSize, MaxGrownNumbers / _order), _order) : 0;
         _capacity = Math.Max(_basisSize, room);
@@ -56,41 +54,13 @@ internal ref struct ThickRestart<T, TOperator>
     private readonly double Rounding { [MethodImpl(Inline)] get => Precision<T>.Widen(Precision<T>.Epsilon) * _norm; }
 
     // The residuals of locked vectors leak into those of later ones, so each gets only a share of the tolerance.
-    private readonly double Goal
-    {
-        [MethodImpl(Inline)]
-        get => Math.Max(_tolerance * _norm / (1 + Math.Sqrt(_values.Length)), Rounding);
-    }
+    [MethodImpl(Inline)]
+    private readonly double GoalFor(double value) =>
+        Math.Max(_tolerance * Math.Abs(value) / (1 + Math.Sqrt(_values.Length)), Rounding);
 
     // Values nearer than this count as equal.
-    private readonly double Margin { [MethodImpl(Inline)] get => Goal + (8 * Rounding); }
-
-    /// <summary>Finds the pairs and recomputes their residuals, which are stored if there is room.</summary>
-    [MethodImpl(Hot)]
-    public EigenResult Solve(Span<T> residuals)
-    {
-        bool complete = Search();
-        double largest = 0;
-        for (int i = 0; i < _values.Length; i++)
-        {
-            Span<T> vector = _basis[i], product = _basis[_values.Length];
-            Krylov.Normalize(vector);
-            Krylov.Multiply<T, TOperator>(ref _a, vector, product, _workspace);
-            Vectors.AddScaled(Precision<T>.Of(-_values[i]), vector, product);
-            double residual = Vectors.Norm<T>(product);
-            largest = Math.Max(largest, residual);
-            if (!residuals.IsEmpty) residuals[i] = Precision<T>.Of(residual);
-        }
-
-        double relative = largest == 0 ? 0 : largest / _norm;
-        return new EigenResult
-        {
-            Converged = complete && relative <= _tolerance,
-            Iterations = _iterations,
-            RelativeResidual = relative,
-            NormEstimate = _norm,
-        };
-    }
+    [MethodImpl(Inline)]
+    private readonly double MarginOf(double value) => GoalFor(value) + (8 * Rounding);
 
     [MethodImpl(Hot)]
     private bool Search()
@@ -105,6 +75,7 @@ internal ref struct ThickRestart<T, TOperator>
             if (found > 0) Lock(found);
             if (_locked < _values.Length) continue;
 
+            NoteNextValue();
             sought = LeastMeritStillSought();
             if (!converged || found == 0 || _locked == _order || double.IsNaN(sought)) return converged;
             if (_iterations >= _maxIterations) return false;
@@ -115,7 +86,7 @@ internal ref struct ThickRestart<T, TOperator>
     [MethodImpl(Hot)]
     private readonly double LeastMeritStillSought()
     {
-        double worst = _ritz.Merit(_values[^1]) + Margin;
+        double worst = _ritz.Merit(_values[^1]) + MarginOf(_values[^1]);
         if (_end == SpectrumEnd.LargestMagnitude) return worst;
         for (int i = _values.Length - 2; i >= 0; i--)
         {
@@ -150,7 +121,7 @@ internal ref struct ThickRestart<T, TOperator>
     [MethodImpl(Hot)]
     private bool Step()
     {
-        _cancellationToken.ThrowIfCancellationRequested();
+        Cancellation.Poll();
         _iterations++;
         int row = _locked + _ritz.Size;
         Span<T> vector = _basis[row], product = _basis[row + 1];
@@ -178,7 +149,8 @@ internal ref struct ThickRestart<T, TOperator>
         int count = 0;
         for (int place = _values.Length - 1; place >= 0 && count < _ritz.Size; place--, count++)
         {
-            if (place < _locked && _ritz.Merit(_ritz.Value(count)) <= _ritz.Merit(_values[place]) + Margin) break;
+            if (place >= _locked) continue;
+            if (_ritz.Merit(_ritz.Value(count)) <= _ritz.Merit(_values[place]) + MarginOf(_values[place])) break;
         }
 
         return count;
@@ -188,10 +160,14 @@ internal ref struct ThickRestart<T, TOperator>
     private readonly bool HasConverged(int found)
     {
         // A Gaussian start has a component below t along a given direction with probability at most t·√n.
-        if (found == 0) return _ritz.EndsAreSettled(Goal, Math.Sqrt(_order) / MissProbability);
+        if (found == 0) return _ritz.EndsAreSettled(GoalFor(_values[^1]), Math.Sqrt(_order) / MissProbability);
+
+        // The leak is why all must be as good as the smallest needs.
+        double least = double.PositiveInfinity;
+        for (int rank = 0; rank < found; rank++) least = Math.Min(least, Math.Abs(_ritz.Value(rank)));
         for (int rank = 0; rank < found; rank++)
         {
-            if (_ritz.Residual(rank) > Goal) return false;
+            if (_ritz.Residual(rank) > GoalFor(least)) return false;
         }
 
         return true;

@@ -19,8 +19,10 @@ internal static unsafe class Magnitudes
     {
         // x − x has no bits set unless x is NaN or infinite.
         V largest = V.Zero, flaws = V.Zero;
+        Poller poller = default;
         for (nint i = 0; i < matrix.Rows; i++)
         {
+            poller.Count(matrix.Columns);
             T* entries = matrix.Row(i);
             nint left = lower ? i + 1 : matrix.Columns;
             for (; left > V.Count; left -= V.Count, entries += V.Count)

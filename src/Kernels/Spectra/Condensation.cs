@@ -27,7 +27,7 @@ internal readonly unsafe struct Condensation<T, V>(
         }
 
         MatrixView<T> result = Scratch<T>.Matrix(n, length, scope);
-        VectorLoops<T, V>.ClearVectors(result.Start, n * result.Stride);
+        Scratch<T>.Clear(result);
         Load(a, 0, scale, result);
         return result;
     }
@@ -64,8 +64,12 @@ internal readonly unsafe struct Condensation<T, V>(
     {
         bool tall = a.Rows > a.Columns;
         if (tall) Matrices.Transpose(a.Block(first, 0, slice.Columns, a.Columns), slice);
+        Poller poller = default;
         for (nint i = 0; i < slice.Rows; i++)
+        {
+            poller.Count(slice.Columns);
             VectorLoops<T, V>.Scale(scale, tall ? slice.Row(i) : a.Row(i) + first, slice.Row(i), slice.Columns);
+        }
     }
 
     [MethodImpl(Inline)]

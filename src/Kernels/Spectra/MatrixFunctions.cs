@@ -5,16 +5,13 @@ namespace FastSketch.Kernels;
 /// <summary>Functions of a symmetric matrix: <c>f(a) = V·diag(f(λ))·Vᵀ</c> for <c>a = V·diag(λ)·Vᵀ</c>.</summary>
 /// <remarks>
 /// A call allocates nothing once the workspace has seen the order, and one that is refused has written nothing.
-/// For several functions of one matrix, use <see cref="SymmetricEigen.Decompose"/> and <see cref="SymmetricEigen.Compose"/>.
+/// For several functions of one matrix, use <see cref="SymmetricEigen.Decompose"/> and <c>Compose</c>.
 /// </remarks>
-public static class MatrixFunctions
+public static partial class MatrixFunctions
 {
     private enum Function
     {
         Exp,
-        Log,
-        Sqrt,
-        InverseSqrt,
         Abs,
         Custom,
     }
@@ -24,7 +21,7 @@ public static class MatrixFunctions
     /// <param name="a">The matrix, n × n. Only its lower triangle is read.</param>
     /// <param name="destination">Receives the result, n × n. Both triangles are filled.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call before the destination is written.</param>
+    /// <param name="cancellationToken">Stops the call and leaves the destination undefined.</param>
     /// <exception cref="ArgumentException">
     /// The shapes do not fit, the arguments overlap, an entry or an eigenvalue is not finite, or the exponential overflows.
     /// </exception>
@@ -35,63 +32,12 @@ public static class MatrixFunctions
         where T : unmanaged, IFloatingPointIeee754<T> =>
         Evaluate(a, destination, Function.Exp, null, workspace, cancellationToken);
 
-    /// <summary>Computes the logarithm of a positive definite matrix.</summary>
-    /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
-    /// <param name="a">The matrix, n × n. Only its lower triangle is read.</param>
-    /// <param name="destination">Receives the result, n × n. Both triangles are filled.</param>
-    /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call before the destination is written.</param>
-    /// <exception cref="ArgumentException">
-    /// The shapes do not fit, the arguments overlap, an entry or an eigenvalue is not finite, or an eigenvalue is not positive.
-    /// </exception>
-    /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
-    [MethodImpl(Inline)]
-    public static void Log<T>(
-        ReadOnlySpan2D<T> a, Span2D<T> destination, Workspace? workspace = null, CancellationToken cancellationToken = default)
-        where T : unmanaged, IFloatingPointIeee754<T> =>
-        Evaluate(a, destination, Function.Log, null, workspace, cancellationToken);
-
-    /// <summary>
-    /// Computes the semidefinite square root. Eigenvalues that are negative within rounding (4nε‖a‖) count as 0.
-    /// </summary>
-    /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
-    /// <param name="a">The matrix, n × n. Only its lower triangle is read.</param>
-    /// <param name="destination">Receives the result, n × n. Both triangles are filled.</param>
-    /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call before the destination is written.</param>
-    /// <exception cref="ArgumentException">
-    /// The shapes do not fit, the arguments overlap, an entry or an eigenvalue is not finite, or an eigenvalue is clearly
-    /// negative.
-    /// </exception>
-    /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
-    [MethodImpl(Inline)]
-    public static void Sqrt<T>(
-        ReadOnlySpan2D<T> a, Span2D<T> destination, Workspace? workspace = null, CancellationToken cancellationToken = default)
-        where T : unmanaged, IFloatingPointIeee754<T> =>
-        Evaluate(a, destination, Function.Sqrt, null, workspace, cancellationToken);
-
-    /// <summary>Computes the inverse of the square root of a positive definite matrix.</summary>
-    /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
-    /// <param name="a">The matrix, n × n. Only its lower triangle is read.</param>
-    /// <param name="destination">Receives the result, n × n. Both triangles are filled.</param>
-    /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call before the destination is written.</param>
-    /// <exception cref="ArgumentException">
-    /// The shapes do not fit, the arguments overlap, an entry or an eigenvalue is not finite, or an eigenvalue is not positive.
-    /// </exception>
-    /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
-    [MethodImpl(Inline)]
-    public static void InverseSqrt<T>(
-        ReadOnlySpan2D<T> a, Span2D<T> destination, Workspace? workspace = null, CancellationToken cancellationToken = default)
-        where T : unmanaged, IFloatingPointIeee754<T> =>
-        Evaluate(a, destination, Function.InverseSqrt, null, workspace, cancellationToken);
-
     /// <summary>Computes the absolute value, the semidefinite square root of a².</summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="a">The matrix, n × n. Only its lower triangle is read.</param>
     /// <param name="destination">Receives the result, n × n. Both triangles are filled.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call before the destination is written.</param>
+    /// <param name="cancellationToken">Stops the call and leaves the destination undefined.</param>
     /// <exception cref="ArgumentException">
     /// The shapes do not fit, the arguments overlap, or an entry or an eigenvalue is not finite.
     /// </exception>
@@ -108,7 +54,7 @@ public static class MatrixFunctions
     /// <param name="destination">Receives the result, n × n. Both triangles are filled.</param>
     /// <param name="function">Called once for each eigenvalue, in ascending order, on the caller's thread.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call before the destination is written.</param>
+    /// <param name="cancellationToken">Stops the call and leaves the destination undefined.</param>
     /// <exception cref="ArgumentException">
     /// The shapes do not fit, the arguments overlap, an entry or an eigenvalue is not finite, or a value of the function is not.
     /// </exception>
@@ -123,33 +69,37 @@ public static class MatrixFunctions
         Evaluate(a, destination, Function.Custom, function, workspace, cancellationToken);
     }
 
+    [MethodImpl(Inline)]
+    internal static void RequireShapes<T>(in ReadOnlySpan2D<T> a, in Span2D<T> destination)
+    {
+        Require.Square(a);
+        Require.Shape<T>(destination, a.Height, a.Height);
+        Require.Disjoint<T>(destination, a);
+    }
+
+    [DoesNotReturn]
+    internal static void ThrowBeyondRange<T>(string name = "a") =>
+        throw new ArgumentException($"{name} has an eigenvalue beyond the range of {typeof(T).Name}; scale it down.", name);
+
     [MethodImpl(Hot)]
     private static void Evaluate<T>(
         ReadOnlySpan2D<T> a, Span2D<T> destination, Function kind, Func<T, T>? function,
         Workspace? workspace, CancellationToken cancellationToken)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        Require.Square(a);
-        Require.Shape<T>(destination, a.Height, a.Height);
-        Require.Disjoint<T>(destination, a);
-
+        RequireShapes(a, destination);
+        using var watch = Cancellation.Watch(cancellationToken);
         using Scope scope = Workspace.Enter(workspace);
         Span<T> values = scope.Rent<T>(a.Height);
         Span2D<T> vectors = scope.RentMatrix<T>(a.Height, a.Height);
         SymmetricEigen.Decompose(a, values, vectors, scope.Workspace, cancellationToken);
+        if (Vectors.IndexOfNonFinite<T>(values) >= 0) ThrowBeyondRange<T>();
 
-        if (Vectors.IndexOfNonFinite<T>(values) >= 0)
-            throw new ArgumentException($"a has an eigenvalue beyond the range of {typeof(T).Name}; scale it down.", nameof(a));
-
-        double rounding = Semidefinite.RoundingTolerance<T>(a.Height) * Precision<T>.Widen(Vectors.MaxAbs<T>(values));
         foreach (ref T value in values)
         {
             T image = kind switch
             {
                 Function.Exp => T.Exp(value),
-                Function.Log => T.Log(value),
-                Function.Sqrt => value < T.Zero && Precision<T>.Widen(value) >= -rounding ? T.Zero : T.Sqrt(value),
-                Function.InverseSqrt => T.One / T.Sqrt(value),
                 Function.Abs => T.Abs(value),
                 _ => function!(value),
             };
@@ -163,13 +113,9 @@ public static class MatrixFunctions
     [DoesNotReturn]
     private static void ThrowDomain<T>(Function kind, T eigenvalue, T image, string name)
     {
-        FormattableString cause = kind switch
-        {
-            Function.Log or Function.InverseSqrt => $"but {kind} needs a positive definite matrix",
-            Function.Sqrt => $"but {kind} needs a positive semidefinite matrix",
-            Function.Custom => $"where the function is {image}; its values must be finite",
-            _ => (FormattableString)$"where {kind} overflows",
-        };
+        FormattableString cause = kind == Function.Custom
+            ? $"where the function is {image}; its values must be finite"
+            : (FormattableString)$"where {kind} overflows";
         throw new ArgumentException(FormattableString.Invariant($"a has the eigenvalue {eigenvalue}, {cause}."), name);
     }
 }

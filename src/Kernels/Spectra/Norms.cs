@@ -181,6 +181,7 @@ public static unsafe class Norms
         ReadOnlySpan2D<T> a, Span<T> values, Workspace? workspace, CancellationToken cancellationToken)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var watch = Cancellation.Watch(cancellationToken);
         fixed (T* pinA = a, pinValues = values)
             return Simd.Run<T, SingularKernel<T>, T>(new(new(a), pinValues, workspace, cancellationToken));
     }
@@ -191,6 +192,7 @@ public static unsafe class Norms
         ReadOnlySpan2D<T> a, Workspace? workspace, CancellationToken cancellationToken)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var watch = Cancellation.Watch(cancellationToken);
         using Scope scope = Workspace.Enter(workspace);
         int order = Math.Min(a.Height, a.Width);
         if (order == 0) return (0, 0, 1);

@@ -64,6 +64,7 @@ public static unsafe class Semidefinite
         Require.Square(a);
         Require.Shape(b, a.Height, a.Height);
         Require.NonNegative(tolerance ?? 0, nameof(tolerance));
+        using var watch = Cancellation.Watch(cancellationToken);
         T entry;
         fixed (T* pinA = a, pinB = b)
             entry = T.Max(Magnitudes.LargestInLower<T>(new(a), nameof(a)), Magnitudes.LargestInLower<T>(new(b), nameof(b)));
@@ -71,7 +72,8 @@ public static unsafe class Semidefinite
         using Scope scope = Workspace.Enter(workspace);
         Span2D<T> difference = scope.RentMatrix<T>(a.Height, a.Height);
         T scale = Precision<T>.UnitScale(entry);
-        for (int i = 0; i < a.Height; i++)
+        Poller poller = default;
+        for (int i = 0; i < a.Height; poller.Count(++i))
         {
             Vectors.Scale(scale, b.GetRowSpan(i)[..(i + 1)], difference.GetRowSpan(i));
             Vectors.AddScaled(-scale, a.GetRowSpan(i)[..(i + 1)], difference.GetRowSpan(i));

@@ -1,0 +1,48 @@
+namespace FastSketch.Kernels;
+
+/// <summary>
+/// How well an operator determines an eigenvalue. Rounding the entries moves it by ε·|x|ᵀ|A||x| for its unit vector x, which can
+/// be far less than ε‖A‖.
+/// </summary>
+internal static class Sensitivity
+{
+    private const int SignRun = -2;
+
+    // An energy that is zero comes out as a few roundings of its terms.
+    private const double ZeroRoundings = 16;
+
+    /// <summary>Estimates ε·|x|ᵀ|A||x| from one product, in which random signs keep the terms from cancelling.</summary>
+    [MethodImpl(Hot)]
+    public static double Of<T, TOperator>(ref TOperator a, ReadOnlySpan<T> x, long seed, Workspace workspace)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOperator : ILinearOperator<T>, allows ref struct
+    {
+        using Scope scope = Workspace.Enter(workspace);
+        Span<T> signed = scope.Rent<T>(x.Length), product = scope.Rent<T>(x.Length);
+        Krylov.Randomize(signed, seed, SignRun);
+        Vectors.MultiplyEach(signed, x, signed);
+        Krylov.Multiply<T, TOperator>(ref a, signed, product, workspace);
+        double sum = 0;
+        for (int i = 0; i < x.Length; i++) sum += Math.Abs(Precision<T>.Widen(x[i]) * Precision<T>.Widen(product[i]));
+        return Precision<T>.Widen(Precision<T>.Epsilon) * sum;
+    }
+
+    /// <summary>
+    /// Whether the energy of a vector cancels to rounding, as that of a null vector does. That of an eigenvalue which is only
+    /// small beside the norm does not.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public static bool IsNullVector<T, TOperator>(ref TOperator a, ReadOnlySpan<T> x, long seed, Workspace workspace)
+        where T : unmanaged, IFloatingPointIeee754<T>
+        where TOperator : ILinearOperator<T>, allows ref struct
+    {
+        using Scope scope = Workspace.Enter(workspace);
+        Span<T> cleaned = scope.Rent<T>(x.Length), product = scope.Rent<T>(x.Length);
+
+        // On rows of zeros nothing cancels, and the only energy is that of the noise in the other rows.
+        T noise = T.Sqrt(Precision<T>.Epsilon) * Vectors.MaxAbs(x);
+        for (int i = 0; i < x.Length; i++) cleaned[i] = T.Abs(x[i]) > noise ? x[i] : T.Zero;
+        double energy = Precision<T>.Widen(Krylov.Multiply<T, TOperator>(ref a, cleaned, product, workspace));
+        return Math.Abs(energy) <= ZeroRoundings * Of<T, TOperator>(ref a, cleaned, seed, workspace);
+    }
+}

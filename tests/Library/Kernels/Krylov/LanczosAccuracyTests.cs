@@ -1,0 +1,104 @@
+using FastSketch.Sparse;
+using static FastSketch.Tests.Support.GraphFamilies;
+
+namespace FastSketch.Tests.Kernels;
+
+public sealed class LanczosAccuracyTests
+{
+    [Fact, Large]
+    public void Small_values_that_float_cannot_resolve_do_not_converge()
+    {
+        double[] spectrum = Geometric(1000, 1e6);
+        float[] values = new float[10];
+        EigenResult result = Lanczos.Eigenvalues(Diagonal<float>(spectrum), values, SpectrumEnd.Smallest);
+        Assert.False(result.Converged);
+        Assert.NotEqual(StopReason.Converged, result.StopReason);
+        Assert.All(values, value => Assert.InRange(spectrum.Min(exact => Math.Abs(exact - value)), 0, result.ErrorBound));
+    }
+
+    [Fact, Large]
+    public void A_converged_value_is_right_against_itself()
+    {
+        int converged = 0;
+        foreach (double range in (double[])[1e1, 1e2, 1e3, 1e4, 1e5, 1e7, 1e9, 1e12, 1e15, 1e20, 1e40])
+        {
+            double[] spectrum = Geometric(60, range);
+            converged += AssertRightIfConverged<double>(spectrum, 1e-10);
+            if (range < 1e30) converged += AssertRightIfConverged<float>(spectrum, 1e-4);
+        }
+
+        Assert.InRange(converged, 10, 18);
+    }
+
+    [Theory]
+    [InlineData(1e15)]
+    [InlineData(1e20)]
+    [InlineData(1e30)]
+    [InlineData(1e60)]
+    public void Values_under_a_penalty_are_not_taken_for_zero(double penalty)
+    {
+        CsrMatrix<double> a = Grid(20).Laplacian<double>().Map((i, j, entry) => i == j && i % 19 == 0 ? penalty : entry);
+        EigenResult result = Lanczos.Eigenvalues(a, new double[2], SpectrumEnd.Smallest);
+        Assert.Equal((false, StopReason.RangeOfScales), (result.Converged, result.StopReason));
+    }
+
+    [Fact]
+    public void A_true_zero_converges()
+    {
+        AssertZero(Grid(6, 5).Laplacian<double>());
+        AssertZero(Grid(6, 5).Laplacian<float>());
+        AssertZero(Star(400).Laplacian<double>());
+        AssertZero(Star(100).Laplacian<float>());
+        AssertZero(Diagonal<double>([.. Enumerable.Range(0, 50).Select(i => (double)i)]));
+        AssertZero(Diagonal<float>([.. Enumerable.Range(0, 50).Select(i => (double)i)]));
+    }
+
+    [Fact]
+    public void Results_say_why_they_stopped()
+    {
+        CsrMatrix<double> a = Diagonal<double>(Geometric(40, 100));
+        (EigenOptions Options, StopReason Reason)[] cases =
+        [
+            (default, StopReason.Converged),
+            (new() { MaxIterations = 3 }, StopReason.IterationLimit),
+            (new() { Tolerance = 1e-30 }, StopReason.Rounding),
+        ];
+        foreach ((EigenOptions options, StopReason reason) in cases)
+        {
+            Assert.Equal(reason, Lanczos.Eigenvalues(a, new double[2], options: options).StopReason);
+            foreach (EigenvalueResult norm in new[] { Lanczos.SpectralNorm(a, options), PowerIteration.SpectralNorm(a, options) })
+            {
+                Assert.Equal(reason, norm.StopReason);
+                if (norm.Converged) Assert.Equal(100, norm.Value, norm.ErrorBound + 1e-13);
+            }
+        }
+    }
+
+    private static double[] Geometric(int order, double range) =>
+        [.. Enumerable.Range(0, order).Select(i => Math.Pow(range, i / (order - 1.0)))];
+
+    private static CsrMatrix<T> Diagonal<T>(double[] entries)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        int[] rows = [.. Enumerable.Range(0, entries.Length)];
+        return CsrMatrix.FromTriplets<T>(rows.Length, rows.Length, rows, rows, [.. entries.Select(T.CreateChecked)]);
+    }
+
+    private static int AssertRightIfConverged<T>(double[] spectrum, double tolerance)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var values = new T[3];
+        if (!Lanczos.Eigenvalues(Diagonal<T>(spectrum), values, SpectrumEnd.Smallest).Converged) return 0;
+        for (int i = 0; i < values.Length; i++) Assert.Equal(1, double.CreateChecked(values[i]) / spectrum[i], tolerance);
+        return 1;
+    }
+
+    private static void AssertZero<T>(CsrMatrix<T> a)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var values = new T[2];
+        EigenResult result = Lanczos.Eigenvalues(a, values, SpectrumEnd.Smallest);
+        Assert.True(result is { Converged: true, RelativeErrorBound: < 1e-2 }, $"{result}");
+        Assert.Equal(0, double.CreateChecked(values[0]), 10 * Reference.Epsilon<T>());
+    }
+}
