@@ -1,3 +1,5 @@
+using FastSketch.Sparse;
+
 namespace FastSketch.Algorithms;
 
 /// <summary>The kernels that have random features.</summary>
@@ -53,6 +55,42 @@ public readonly record struct KernelFunction
     public static KernelFunction Laplacian(double gamma) => Gaussian(gamma) with { Kind = KernelKind.Laplacian };
 
     /// <summary>
+    /// A kernel whose γ suits a set of points, so that its value for two typical ones is neither near 0 nor near 1. Allocates
+    /// nothing once the workspace has seen the shape.
+    /// </summary>
+    /// <remarks>
+    /// With v the sum of the variances of the d columns, γ is 1/(2v) for the Gaussian kernel and 1/√(dv) for the Laplacian one.
+    /// It is 1 if the points do not differ.
+    /// </remarks>
+    /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
+    /// <param name="kind">Which kernel. The angular one has no γ to choose.</param>
+    /// <param name="points">A point in each row, dense or sparse.</param>
+    /// <param name="workspace">Scratch; without one, pooled scratch.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
+    /// <exception cref="ArgumentException">
+    /// The kind is unknown, an entry is not finite, or the points are spread so far or so little that γ is no number.
+    /// </exception>
+    [MethodImpl(Hot)]
+    public static KernelFunction ForPoints<T>(
+        KernelKind kind, MatrixOperand<T> points, Workspace? workspace = null, CancellationToken cancellationToken = default)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        if ((uint)kind > (uint)KernelKind.Laplacian) Require.ThrowRange(nameof(kind), (int)kind, "one of the kinds of kernel");
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = MatrixOperand<T>.Read(points);
+        var rows = new EntryRows<T>(points.AsTerms(rows: true, nameof(points)));
+        rows.Matrix.RequireFinite();
+        if (kind == KernelKind.Angular) return Angular;
+
+        double spread = Spread.Of(rows, workspace);
+        double gamma = spread == 0 ? 1 : 1 / (spread * (kind == KernelKind.Gaussian ? 2 * spread : Math.Sqrt(rows.Columns)));
+        if (double.IsNormal(gamma)) return new() { Kind = kind, Gamma = gamma };
+        throw new ArgumentException(
+            FormattableString.Invariant($"The points lie about {spread:G3} from their mean, for which γ is out of range."),
+            nameof(points));
+    }
+
+    /// <summary>
     /// Computes the kernel matrix G of a set of points. Allocates nothing once the workspace has seen the shape.
     /// </summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
@@ -74,7 +112,7 @@ public readonly record struct KernelFunction
         Require.Shape<T>(destination, points.Height, points.Height);
         Require.Disjoint(destination, points);
         Require.Finite(points);
-        KernelMatrix<T>.Run(Separation, Gamma, points, points, destination, symmetric: true, workspace, cancellationToken);
+        KernelMatrix<T>.Run(Separation, Gamma, points, points, destination, symmetric: true, workspace);
     }
 
     /// <summary>
@@ -103,7 +141,7 @@ public readonly record struct KernelFunction
         Require.Disjoint(destination, others);
         Require.Finite(points);
         Require.Finite(others);
-        KernelMatrix<T>.Run(Separation, Gamma, points, others, destination, symmetric: false, workspace, cancellationToken);
+        KernelMatrix<T>.Run(Separation, Gamma, points, others, destination, symmetric: false, workspace);
     }
 
     /// <summary>

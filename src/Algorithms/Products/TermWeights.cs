@@ -8,6 +8,10 @@ internal readonly ref struct TermWeights
 {
     // No mass is smaller, so that every ratio and every sum of masses is a normal number.
     private const double LeastMass = 1e-200;
+
+    // A threshold that every mass reaches and zero does not, also where denormals are flushed.
+    private const double AnyMass = 1e-307;
+
     private const int MaxFillings = 32, Bisections = 6;
 
     public readonly ReadOnlySpan<double> Weights, Masses;
@@ -40,7 +44,7 @@ internal readonly ref struct TermWeights
     }
 
     /// <summary>The scheme that adds every nonzero term exactly.</summary>
-    public TermSplit AllHeavy { [MethodImpl(Inline)] get => new(double.Epsilon, new() { Heavy = Whole.Totals.Light }, 0); }
+    public TermSplit AllHeavy { [MethodImpl(Inline)] get => new(AnyMass, new() { Heavy = Whole.Totals.Light }, 0); }
 
     /// <summary>The product of two magnitudes, in the unit.</summary>
     [MethodImpl(Inline)]
@@ -105,7 +109,7 @@ internal readonly ref struct TermWeights
     {
         TermTotals totals = TermLoops.Divide(Weights, Masses, threshold);
         bool vanishes = totals.Light > 0 && totals.Mass < LeastMass;
-        return vanishes ? new(double.Epsilon, new() { Heavy = totals.Heavy + totals.Light }, 0) : new(threshold, totals, 0);
+        return vanishes ? new(AnyMass, new() { Heavy = totals.Heavy + totals.Light }, 0) : new(threshold, totals, 0);
     }
 
     /// <summary>Writes the weights and returns the exponent of their unit.</summary>

@@ -27,6 +27,15 @@ internal static class Cancellation
         return watched;
     }
 
+    /// <summary>Lets no poll throw until the result is disposed, for a short step that must not be left half done.</summary>
+    [MethodImpl(Inline)]
+    public static Watched Suspend()
+    {
+        var watched = new Watched(_current);
+        _current = default;
+        return watched;
+    }
+
     /// <summary>Throws if this thread's call is cancelled. It costs a few nanoseconds, so keep it out of inner loops.</summary>
     [MethodImpl(Standalone)]
     public static void Poll() => _current.ThrowIfCancellationRequested();

@@ -27,7 +27,13 @@ internal sealed class Guard(string name, IDisposable? memory = null)
     private int _state;
 
     /// <summary>Marks a thread that runs only parts of other threads' calls, and so under their holds.</summary>
-    public static void AdoptWorkerThread() => _holds++;
+    public static void AdoptWorkerThread()
+    {
+        _holds++;
+
+        // A thread allocates when it first looks at its token, which must not happen in a warm call.
+        Cancellation.Poll();
+    }
 
     /// <summary>Keeps writers out until the hold is disposed. Reads may nest.</summary>
     [MethodImpl(Inline)]

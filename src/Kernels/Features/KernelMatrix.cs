@@ -16,18 +16,19 @@ internal enum Separation
 /// <summary>The values of a kernel on all pairs of rows. Nothing is checked.</summary>
 /// <remarks>
 /// Distances are summed from differences. A matrix product would be faster, but ‖x‖² + ‖y‖² − 2⟨x, y⟩ cancels for exactly
-/// the close pairs that carry the kernel's weight.
+/// the close pairs that carry the kernel's weight. Wide points are taken a run of coordinates at a time, which bounds the
+/// scratch and keeps floats from drifting.
 /// </remarks>
 internal static unsafe class KernelMatrix<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int BlockPoints = 96, TileRows = 4;
+    private const int BlockPoints = 96, Pairs = BlockPoints * BlockPoints, TileRows = 4, PaddedPoints = 32;
 
     /// <summary>With <paramref name="symmetric"/>, y is x, and half the work is saved.</summary>
     [MethodImpl(Hot)]
     public static void Run(
         Separation separation, double gamma, ReadOnlySpan2D<T> x, ReadOnlySpan2D<T> y, Span2D<T> values, bool symmetric,
-        Workspace? workspace, CancellationToken token)
+        Workspace? workspace)
     {
         using Scope scope = Workspace.Enter(workspace);
         if (values.IsEmpty) return;
@@ -38,7 +39,7 @@ internal static unsafe class KernelMatrix<T>
         (T shrink, T rate) = (Precision<T>.Of(Math.ScaleB(1, exponent)), Precision<T>.Of(Math.ScaleB(gamma, -power * exponent)));
         fixed (T* pinX = x, pinY = y, pin = values)
         {
-            var problem = new Problem(separation, shrink, rate, new(x), new(y), new(values), symmetric, token);
+            var problem = new Problem(separation, shrink, rate, new(x), new(y), new(values), symmetric);
             scope.For(((x.Height - 1) / BlockPoints) + 1, problem);
             if (symmetric) Matrices.MirrorLower(new MatrixView<T>(values));
         }
@@ -116,11 +117,60 @@ internal static unsafe class KernelMatrix<T>
         }
     }
 
+    /// <summary>A block of points, of which one run of coordinates at a time is copied: shrunk, or to unit length.</summary>
+    [method: MethodImpl(Inline)]
+    private struct Points<V>(T* space, T* scales, bool normalizes)
+        where V : unmanaged, IVector<V, T>
+    {
+        private MatrixView<T> _points;
+
+        public readonly nint Count { [MethodImpl(Inline)] get => _points.Rows; }
+
+        /// <summary>The count in whole tiles of either operand.</summary>
+        public readonly nint Padded { [MethodImpl(Inline)] get => (Count + PaddedPoints - 1) & -PaddedPoints; }
+
+        // A point has two scales, since their product might not be a number.
+        [MethodImpl(Hot)]
+        public void Select(in MatrixView<T> all, nint first, T shrink)
+        {
+            _points = all.Block(first, 0, Math.Min(BlockPoints, all.Rows - first), all.Columns);
+            Poller poller = default;
+            for (nint i = 0; i < Count; i++)
+            {
+                T scale = normalizes ? Precision<T>.UnitScale(VectorLoops<T, V>.MaxAbs(_points.Row(i), all.Columns)) : shrink;
+                double squares = 0;
+                for (nint j = 0; normalizes && j < all.Columns; j += LongSum.Run)
+                {
+                    nint length = Math.Min(LongSum.Run, all.Columns - j);
+                    poller.Count(length);
+                    VectorLoops<T, V>.Scale(scale, _points.Row(i) + j, space, length);
+                    squares += Precision<T>.Widen(VectorLoops<T, V>.Dot(space, space, length));
+                }
+
+                (scales[2 * i], scales[(2 * i) + 1]) = (scale, squares > 0 ? Precision<T>.Of(1 / Math.Sqrt(squares)) : T.One);
+            }
+        }
+
+        /// <summary>Copies a run of coordinates, and pads it with points at the origin.</summary>
+        [MethodImpl(Hot)]
+        public readonly MatrixView<T> Pack(nint first, nint length)
+        {
+            var packed = new MatrixView<T>(space, Count, length, length);
+            for (nint i = 0; i < Count; i++)
+            {
+                VectorLoops<T, V>.Scale(scales[2 * i], _points.Row(i) + first, packed.Row(i), length);
+                if (normalizes) VectorLoops<T, V>.Scale(scales[(2 * i) + 1], packed.Row(i), packed.Row(i), length);
+            }
+
+            new Span<T>(packed.Row(Count), (int)((Padded - Count) * length)).Clear();
+            return packed;
+        }
+    }
+
     // A task is a block of rows.
     [method: MethodImpl(Inline)]
     private readonly struct Problem(
-        Separation separation, T shrink, T rate, MatrixView<T> x, MatrixView<T> y, MatrixView<T> values, bool symmetric,
-        CancellationToken token) : IJob
+        Separation separation, T shrink, T rate, MatrixView<T> x, MatrixView<T> y, MatrixView<T> values, bool symmetric) : IJob
     {
         [MethodImpl(Hot)]
         public void Execute(int task, Worker worker) =>
@@ -131,50 +181,56 @@ internal static unsafe class KernelMatrix<T>
             where V : unmanaged, IVector<V, T>
         {
             using Scope scope = Workspace.Enter(workspace);
-            long entries = (long)BlockPoints * x.Columns;
-            T* left = scope.RentPointer<T>(entries), right = scope.RentPointer<T>(entries);
-            T* turned = scope.RentPointer<T>(entries);
-            T* sums = scope.RentPointer<T>(2 * BlockPoints * BlockPoints), opposite = sums + (BlockPoints * BlockPoints);
-            MatrixView<T> rows = Pack<V>(x, top, left);
+            bool isAngle = separation == Separation.Angle, isWide = x.Columns > LongSum.Run;
+            long entries = BlockPoints * Math.Min(x.Columns, LongSum.Run);
+            Points<V> left = new(scope.RentPointer<T>(entries), scope.RentPointer<T>(2 * BlockPoints), isAngle);
+            Points<V> right = new(scope.RentPointer<T>(entries), scope.RentPointer<T>(2 * BlockPoints), isAngle);
+            T* turned = scope.RentPointer<T>(entries), sums = scope.RentPointer<T>(2 * Pairs);
+            double* totals = scope.RentPointer<double>(isWide ? 2 * Pairs : 0);
+            left.Select(x, top, shrink);
+            MatrixView<T> rows = isWide ? default : left.Pack(0, x.Columns);
             for (nint first = 0; first < (symmetric ? top + 1 : y.Rows); first += BlockPoints)
             {
-                token.ThrowIfCancellationRequested();
-                var columns = new MatrixView<T>(turned, x.Columns, Pack<V>(y, first, right).Rows, BlockPoints);
-                Matrices.Transpose<T, V>(right, x.Columns, turned, BlockPoints, BlockPoints, x.Columns);
-                if (separation == Separation.TaxicabDistance) SumDifferences<V, No>(rows, columns, sums);
-                else SumDifferences<V, Yes>(rows, columns, sums);
+                right.Select(y, first, shrink);
+                if (isWide) SumInRuns(left, right, turned, sums, totals);
+                else Sum(rows, right, 0, turned, sums);
 
-                MatrixView<T> block = values.Block(top, first, rows.Rows, columns.Columns);
-                if (separation != Separation.Angle)
-                {
-                    WriteDecay<V>(rate, sums, block);
-                    continue;
-                }
-
-                VectorLoops<T, V>.Scale(T.NegativeOne, turned, turned, (nint)entries);
-                SumDifferences<V, Yes>(rows, columns, opposite);
-                WriteAngles(sums, opposite, block);
+                MatrixView<T> block = values.Block(top, first, left.Count, right.Count);
+                if (isAngle) WriteAngles(sums, sums + Pairs, block);
+                else WriteDecay<V>(rate, sums, block);
             }
         }
 
-        /// <summary>Copies a block of points, shrunk or of unit length, and fills it up with zeros.</summary>
+        // For angles, the distances to the opposite points follow those to the points.
         [MethodImpl(Hot)]
-        private MatrixView<T> Pack<V>(in MatrixView<T> points, nint first, T* space)
+        private void Sum<V>(in MatrixView<T> rows, in Points<V> right, nint first, T* turned, T* sums)
             where V : unmanaged, IVector<V, T>
         {
-            nint count = Math.Min(BlockPoints, points.Rows - first), length = points.Columns;
-            bool normalizes = separation == Separation.Angle;
-            for (nint i = 0; i < count; i++)
+            Cancellation.Poll();
+            nint length = rows.Columns;
+            var columns = new MatrixView<T>(turned, length, right.Count, BlockPoints);
+            Matrices.Transpose<T, V>(right.Pack(first, length).Start, length, turned, BlockPoints, right.Padded, length);
+            if (separation == Separation.TaxicabDistance) SumDifferences<V, No>(rows, columns, sums);
+            else SumDifferences<V, Yes>(rows, columns, sums);
+            if (separation != Separation.Angle) return;
+
+            VectorLoops<T, V>.Scale(T.NegativeOne, turned, turned, length * BlockPoints);
+            SumDifferences<V, Yes>(rows, columns, sums + Pairs);
+        }
+
+        [MethodImpl(Hot)]
+        private void SumInRuns<V>(in Points<V> left, in Points<V> right, T* turned, T* sums, double* totals)
+            where V : unmanaged, IVector<V, T>
+        {
+            nint used = (separation == Separation.Angle ? Pairs : 0) + (left.Count * BlockPoints);
+            new Span<double>(totals, (int)used).Clear();
+            for (nint first = 0; first < x.Columns; first += LongSum.Run)
             {
-                T* from = points.Row(first + i), to = space + (i * length);
-                T scale = normalizes ? Precision<T>.UnitScale(VectorLoops<T, V>.MaxAbs(from, length)) : shrink;
-                VectorLoops<T, V>.Scale(scale, from, to, length);
-                double norm = normalizes ? VectorLoops<T, V>.Norm(to, length) : 0;
-                if (norm > 0) VectorLoops<T, V>.Scale(Precision<T>.Of(1 / norm), to, to, length);
+                Sum(left.Pack(first, Math.Min(LongSum.Run, x.Columns - first)), right, first, turned, sums);
+                LongSum.Add(sums, totals, used);
             }
 
-            for (nint i = count; i < BlockPoints; i++) new Span<T>(space + (i * length), (int)length).Clear();
-            return new(space, count, length, length);
+            LongSum.Finish(T.One, totals, T.Zero, sums, used);
         }
     }
 

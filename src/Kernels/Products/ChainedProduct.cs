@@ -5,6 +5,9 @@ internal static unsafe class ChainedProduct
 {
     private const int Group = 4, MaxTasks = 32, EntriesPerTask = 1 << 16, RowsPerTask = 64;
 
+    // A task sums runs of rows apart, so that floats do not drift, and polls for cancellation between them.
+    private const int EntriesPerRun = 8 * Poller.Interval;
+
     /// <summary>The operands have the same number of rows. Nothing is checked.</summary>
     [MethodImpl(Hot)]
     public static void Multiply<T>(ReadOnlySpan2D<T> a, ReadOnlySpan2D<T> b, ReadOnlySpan<T> x, Span<T> y, Workspace? workspace)
@@ -88,8 +91,32 @@ internal static unsafe class ChainedProduct
         public void Execute(int task, Worker worker)
         {
             nint first = (nint)((long)a.Rows * task / parts.Rows), rows = (nint)((long)a.Rows * (task + 1) / parts.Rows) - first;
+            nint run = Math.Clamp(EntriesPerRun / (a.Columns + b.Columns + 1), Group, LongSum.Run);
+            T* sums = parts.Row(task);
+            if (rows <= run)
+            {
+                Multiply(first, rows, sums);
+                return;
+            }
+
+            using Scope scope = Workspace.Enter(worker.Workspace);
+            double* totals = scope.RentPointer<double>(a.Columns);
+            new Span<double>(totals, (int)a.Columns).Clear();
+            for (nint done = 0; done < rows; done += run)
+            {
+                Cancellation.Poll();
+                Multiply(first + done, Math.Min(run, rows - done), sums);
+                LongSum.Add(sums, totals, a.Columns);
+            }
+
+            LongSum.Finish(T.One, totals, T.Zero, sums, a.Columns);
+        }
+
+        [MethodImpl(Inline)]
+        private void Multiply(nint first, nint rows, T* y)
+        {
             MatrixView<T> left = a.Block(first, 0, rows, a.Columns), right = b.Block(first, 0, rows, b.Columns);
-            Simd.Run<T, Kernel<T>>(new(left, right, x, parts.Row(task)));
+            Simd.Run<T, Kernel<T>>(new(left, right, x, y));
         }
     }
 

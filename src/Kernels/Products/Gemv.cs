@@ -6,12 +6,16 @@ internal static unsafe class Gemv
     // Up to here neither threads nor blocks could help.
     private const int MaxSmallEntries = 1 << 16;
 
+    // The small kernels add some eight terms at a time, in one run.
+    private const int MaxSmallTerms = 8 * LongSum.Run;
+
     /// <summary><c>y = alpha·a·x + beta·y</c>, or the same with aᵀ; with beta = 0, y is not read.</summary>
     [MethodImpl(Inline)]
     public static void Run<T>(T alpha, in MatrixView<T> a, T* x, T beta, T* y, bool transposed, Workspace? workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        if ((ulong)(((long)a.Rows * a.Columns) - 1) < MaxSmallEntries)
+        bool drifts = !Precision<T>.IsDouble && (transposed ? a.Rows : a.Columns) > MaxSmallTerms;
+        if ((ulong)(((long)a.Rows * a.Columns) - 1) < MaxSmallEntries && !drifts)
         {
             Workspace.RequireAvailable(workspace);
             Simd.Run<T, SmallKernel<T>>(new(alpha, in a, x, beta, y, transposed));

@@ -13,6 +13,9 @@ internal unsafe struct ProductJob<T, V> : IJob
     // Vector multiply-adds that are worth handing to another thread: some ten microseconds.
     private const int MinTaskWork = 1 << 16;
 
+    // Each slab rounds C once more. Floats take so many, and no slab has fewer terms than the least.
+    private const int MaxSlabs = LongSum.Run / 2, LeastSlab = 32;
+
     private Product<T> _product;
     private Blocking<T, V> _blocking;
     private int _parts, _gridRows, _gridColumns;
@@ -20,8 +23,34 @@ internal unsafe struct ProductJob<T, V> : IJob
 
     private readonly nint PartialStride { [MethodImpl(Inline)] get => Tiles<T, V>.Pad(_product.C.Columns); }
 
-    [MethodImpl(Standalone)]
+    [MethodImpl(Inline)]
     public static void Run(in Product<T> product, Workspace? workspace)
+    {
+        if (Precision<T>.IsDouble || product.Depth <= MaxSlabs * LeastSlab) RunAtOnce(product, workspace);
+        else RunDeep(product, workspace);
+    }
+
+    [MethodImpl(Standalone)]
+    private static void RunDeep(in Product<T> product, Workspace? workspace)
+    {
+        MatrixView<T> c = product.C;
+        long slab = new Blocking<T, V>(product, c.Rows, c.Columns).Depth;
+        nint run = (nint)Math.Min(MaxSlabs * slab * Parts(product), product.Depth);
+        RunAtOnce(product.Terms(0, run), workspace);
+        if (run == product.Depth) return;
+
+        using Scope scope = Workspace.Enter(workspace);
+        MatrixView<T> sums = Scratch<T>.Matrix(c.Rows, c.Columns, scope);
+        for (nint first = run; first < product.Depth; first += run)
+        {
+            Product<T> next = product.Terms(first, Math.Min(run, product.Depth - first));
+            RunAtOnce(next with { C = sums, Beta = T.Zero }, scope.Workspace);
+            for (nint i = 0; i < c.Rows; i++) VectorLoops<T, V>.Combine(T.One, sums.Row(i), T.One, c.Row(i), product.Width(i));
+        }
+    }
+
+    [MethodImpl(Standalone)]
+    private static void RunAtOnce(in Product<T> product, Workspace? workspace)
     {
         using Scope scope = Workspace.Enter(workspace);
         (nint rows, nint columns) = (product.C.Rows, product.C.Columns);

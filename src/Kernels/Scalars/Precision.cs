@@ -12,6 +12,9 @@ internal static class Precision<T>
     /// </summary>
     public static T TinySquare { [MethodImpl(Inline)] get => Of(IsDouble ? 1e-290 : 1e-31); }
 
+    /// <summary>The least positive number that is not zero to a processor that flushes denormals.</summary>
+    public static T LeastNormal { [MethodImpl(Inline)] get => Of(IsDouble ? 2.2250738585072014e-308 : 1.1754943508222875e-38); }
+
     public static bool IsDouble { [MethodImpl(Inline)] get => typeof(T) == typeof(double); }
 
     [MethodImpl(Inline)]

@@ -5,10 +5,14 @@ internal static unsafe partial class VectorLoops<T, V>
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, IVector<V, T>
 {
+    // Runs are summed in double, so that a long float vector loses no more than a short one.
+    private const int Run = 8 * LongSum.Run;
+
     /// <summary><c>Σ x[i] · y[i]</c>.</summary>
     [MethodImpl(Hot)]
     public static T Dot(T* x, T* y, nint length)
     {
+        if (!Precision<T>.IsDouble && length > Run) return Precision<T>.Of(DotInRuns(x, y, length));
         V s0 = V.Zero, s1 = V.Zero, s2 = V.Zero, s3 = V.Zero;
         for (; length >= 4 * V.Count; length -= 4 * V.Count, x += 4 * V.Count, y += 4 * V.Count)
         {
@@ -47,10 +51,7 @@ internal static unsafe partial class VectorLoops<T, V>
     [MethodImpl(Hot)]
     public static double Norm(T* x, nint length)
     {
-        // Runs are summed in double, so that a long float vector loses no more than a short one.
-        const int Run = 4096;
-        double sum = 0;
-        for (nint i = 0; i < length; i += Run) sum += double.CreateTruncating(Dot(x + i, x + i, Math.Min(Run, length - i)));
+        double sum = length > Run ? DotInRuns(x, x, length) : double.CreateTruncating(Dot(x, x, length));
 
         // Above this, squares that underflowed are too small to matter.
         double safe = typeof(T) == typeof(double) ? 1e-280 : 1e-24;
@@ -112,5 +113,19 @@ internal static unsafe partial class VectorLoops<T, V>
         if (length <= 0) return;
         V mask = V.FirstLanes((int)length);
         V.Store(y, V.MultiplyAdd(a, V.Load(x, mask), b * V.Load(y, mask)), mask);
+    }
+
+    [MethodImpl(Standalone)]
+    private static double DotInRuns(T* x, T* y, nint length)
+    {
+        double sum = 0;
+        Poller poller = default;
+        for (nint i = 0; i < length; i += Run)
+        {
+            poller.Count(Run);
+            sum += double.CreateTruncating(Dot(x + i, y + i, Math.Min(Run, length - i)));
+        }
+
+        return sum;
     }
 }

@@ -82,6 +82,48 @@ public sealed unsafe partial class CsrMatrix<T>
     public void MultiplyTransposedAdd(T alpha, ReadOnlySpan2D<T> x, T beta, Span2D<T> y, Workspace? workspace = null) =>
         Product(alpha, x, beta, y, transposed: true, workspace);
 
+    /// <summary>Whether some column is too long to be summed in <typeparamref name="T"/>.</summary>
+    [MethodImpl(Inline)]
+    internal bool ColumnSumsDrift(Workspace? workspace) =>
+        LongSum.Drifts<T>(Rows) && LongSum.Drifts<T>(_longestColumn >= 0 ? _longestColumn : MeasureColumns(workspace));
+
+    /// <summary>Whether some row is.</summary>
+    [MethodImpl(Hot)]
+    internal bool RowSumsDrift()
+    {
+        for (int row = 0; row < Rows && LongSum.Drifts<T>(Columns); row++)
+        {
+            if (LongSum.Drifts<T>(_rowStarts[row + 1] - _rowStarts[row])) return true;
+        }
+
+        return false;
+    }
+
+    /// <summary>Writes the number of entries in each column.</summary>
+    [MethodImpl(Hot)]
+    internal void CountColumns(Span<int> counts)
+    {
+        counts.Clear();
+        ReadOnlySpan<int> columns = ColumnIndices;
+        for (int entry = 0; entry < columns.Length; entry++)
+        {
+            Cancellation.PollAt(entry);
+            counts[columns[entry]]++;
+        }
+    }
+
+    // Readers that get here together all store the same number.
+    [MethodImpl(Standalone)]
+    private int MeasureColumns(Workspace? workspace)
+    {
+        using Scope scope = Workspace.Enter(workspace);
+        Span<int> counts = scope.Rent<int>(Columns);
+        CountColumns(counts);
+        int longest = 0;
+        foreach (int count in counts) longest = Math.Max(longest, count);
+        return _longestColumn = longest;
+    }
+
     [MethodImpl(Hot)]
     private void Product(T alpha, ReadOnlySpan<T> x, T beta, Span<T> y, bool transposed, Workspace? workspace)
     {
@@ -92,8 +134,15 @@ public sealed unsafe partial class CsrMatrix<T>
         fixed (T* values = _values, px = x, py = y)
         {
             var a = new CsrView<T>(starts, columns, values, Rows, Columns);
-            if (transposed) ScatterProduct<T>.Run(alpha, a, new(px, Rows, 1, 1), beta, new(py, Columns, 1, 1), workspace);
-            else RowProduct<T>.Run(alpha, a, px, beta, py, workspace);
+            if (transposed)
+            {
+                MatrixView<T> from = new(px, Rows, 1, 1), to = new(py, Columns, 1, 1);
+                TransposedProduct<T>.Run(alpha, a, ColumnSumsDrift(workspace), from, beta, to, workspace);
+            }
+            else
+            {
+                RowProduct<T>.Run(alpha, a, px, beta, py, workspace);
+            }
         }
     }
 
@@ -109,7 +158,7 @@ public sealed unsafe partial class CsrMatrix<T>
         fixed (T* values = _values, pinX = x, pinY = y)
         {
             var a = new CsrView<T>(starts, columns, values, Rows, Columns);
-            if (transposed) ScatterProduct<T>.Run(alpha, a, new(x), beta, new(y), workspace);
+            if (transposed) TransposedProduct<T>.Run(alpha, a, ColumnSumsDrift(workspace), new(x), beta, new(y), workspace);
             else BlockProduct<T>.Run(alpha, a, new(x), beta, new(y), workspace);
         }
     }

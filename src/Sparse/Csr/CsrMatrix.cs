@@ -25,6 +25,9 @@ public sealed partial class CsrMatrix<T> : ITransposableOperator<T>, IStoredOper
     // Whether WithValues has given the index arrays a second owner, so that a fill must leave them alone.
     private bool _sharesPattern;
 
+    // Found when a product first needs it.
+    private int _longestColumn = -1;
+
     /// <summary>Allocates a matrix without entries, such as a destination for calls that fill one.</summary>
     /// <param name="rows">The number of rows.</param>
     /// <param name="columns">The number of columns.</param>
@@ -68,6 +71,7 @@ public sealed partial class CsrMatrix<T> : ITransposableOperator<T>, IStoredOper
         (Rows, Columns, NonZeros) = (pattern.Rows, pattern.Columns, pattern.NonZeros);
         (_rowStarts, _columnIndices, _values) = (pattern._rowStarts, pattern._columnIndices, values);
         _sharesPattern = pattern._sharesPattern = true;
+        _longestColumn = pattern._longestColumn;
     }
 
     /// <summary>The number of rows.</summary>
@@ -150,7 +154,7 @@ public sealed partial class CsrMatrix<T> : ITransposableOperator<T>, IStoredOper
     {
         RequireSparse.EntriesFit(capacity);
         Guard.BeginChange();
-        (Rows, Columns, NonZeros, Version) = (0, 0, 0, Version + 1);
+        (Rows, Columns, NonZeros, Version, _longestColumn) = (0, 0, 0, Version + 1, -1);
         if (_sharesPattern) (_rowStarts, _columnIndices, _values, _sharesPattern) = (new int[rows + 1], [], [], false);
         if (_rowStarts.Length <= rows) _rowStarts = new int[rows + 1];
         if (Capacity < capacity)

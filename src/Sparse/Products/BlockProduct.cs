@@ -9,6 +9,12 @@ internal readonly unsafe struct BlockProduct<T>(T alpha, CsrView<T> a, MatrixVie
     // A wide block passes over this many rows once per band, while their entries are still in the cache.
     private const int RowsPerPass = 32;
 
+    // The columns whose totals a long row keeps on the stack.
+    private const int LongRowBand = 256;
+
+    // Doubles do not drift, but a hub's row must still poll for cancellation.
+    private static int LongestRun { [MethodImpl(Inline)] get => Precision<T>.IsDouble ? 1 << 14 : LongSum.Run; }
+
     [MethodImpl(Hot)]
     public static void Run(T alpha, in CsrView<T> a, in MatrixView<T> x, T beta, in MatrixView<T> y, Workspace? workspace)
     {
@@ -27,14 +33,56 @@ internal readonly unsafe struct BlockProduct<T>(T alpha, CsrView<T> a, MatrixVie
     public void Run<V>()
         where V : unmanaged, IVector<V, T>
     {
-        for (nint first = 0; first < a.Rows; first += RowsPerPass)
+        for (nint first = 0, end; first < a.Rows; first = end)
         {
-            nint end = Math.Min(first + RowsPerPass, a.Rows), column = 0;
+            end = EndOfPass(first);
+            if (end == first)
+            {
+                LongRow(end++);
+                continue;
+            }
+
+            nint column = 0;
             for (; column + (8 * V.Count) <= x.Columns; column += 8 * V.Count) Band<V, N8, No>(first, end, column);
             for (; column + (4 * V.Count) <= x.Columns; column += 4 * V.Count) Band<V, N4, No>(first, end, column);
             for (; column + (2 * V.Count) <= x.Columns; column += 2 * V.Count) Band<V, N2, No>(first, end, column);
             for (; column + V.Count <= x.Columns; column += V.Count) Band<V, N1, No>(first, end, column);
             if (column < x.Columns) Band<V, N1, Yes>(first, end, column);
+        }
+    }
+
+    // A pass stops before a long row.
+    [MethodImpl(Inline)]
+    private nint EndOfPass(nint row)
+    {
+        nint end = Math.Min(row + RowsPerPass, a.Rows);
+        if (a.Starts[end] - a.Starts[row] <= LongestRun) return end;
+        while (row < end && a.Starts[row + 1] - a.Starts[row] <= LongestRun) row++;
+        return row;
+    }
+
+    // Each run of the row is multiplied as a matrix of its own.
+    [MethodImpl(Standalone)]
+    private void LongRow(nint row)
+    {
+        T* sums = stackalloc T[LongRowBand];
+        double* totals = stackalloc double[LongRowBand];
+        int* run = stackalloc int[2];
+        var piece = new CsrView<T>(run, a.Indices, a.Values, 1, a.Columns);
+        for (nint column = 0; column < x.Columns; column += LongRowBand)
+        {
+            nint width = Math.Min(LongRowBand, x.Columns - column);
+            BlockProduct<T> band = new(T.One, piece, x.Block(0, column, x.Rows, width), T.Zero, new(sums, 1, width, width), 1);
+            new Span<double>(totals, (int)width).Clear();
+            for (run[0] = a.Starts[row]; run[0] < a.Starts[row + 1]; run[0] = run[1])
+            {
+                Cancellation.Poll();
+                run[1] = run[0] + Math.Min(LongestRun, a.Starts[row + 1] - run[0]);
+                Simd.Run<T, BlockProduct<T>>(band);
+                LongSum.Add(sums, totals, width);
+            }
+
+            LongSum.Finish(alpha, totals, beta, y.Row(row) + column, width);
         }
     }
 

@@ -11,6 +11,9 @@ internal readonly unsafe struct RowProduct<T>(T alpha, CsrView<T> a, T* x, T bet
     // A gather saves little per entry and its sum across lanes costs much, so shorter rows take scalar loads.
     private const int GatherLength = 16;
 
+    // A hub's row is summed in runs of so many vectors, whose sums are added in double.
+    private const int RunLength = LongSum.Run / 4;
+
     [MethodImpl(Hot)]
     public static void Run(T alpha, in CsrView<T> a, T* x, T beta, T* y, Workspace? workspace)
     {
@@ -50,6 +53,14 @@ internal readonly unsafe struct RowProduct<T>(T alpha, CsrView<T> a, T* x, T bet
         ReadAhead.Of(indices);
     }
 
+    [MethodImpl(Inline)]
+    private static V Add<V, TLarge>(V sum, T* values, int* indices, T* x)
+        where V : unmanaged, IVector<V, T>
+    {
+        Prefetch<TLarge>(values, indices);
+        return V.MultiplyAdd(V.Load(values), V.Gather(x, indices), sum);
+    }
+
     [MethodImpl(Standalone)]
     private static void Rows<V, TLarge, TAdds>(T alpha, int* starts, int* indices, T* values, T* x, T beta, T* y, T* last)
         where V : unmanaged, IVector<V, T>
@@ -59,15 +70,18 @@ internal readonly unsafe struct RowProduct<T>(T alpha, CsrView<T> a, T* x, T bet
             nint end = *++starts;
             Prefetch<TLarge>(values + entry, indices + entry);
             T even = T.Zero, odd = T.Zero;
-            if (V.Count > 1 && end - entry >= GatherLength)
+            if (end - entry >= (V.Count > 1 ? GatherLength : LongSum.Run))
             {
-                V sum = V.Zero;
-                for (; entry <= end - V.Count; entry += V.Count)
+                for (double total = 0; end - entry > RunLength * V.Count; odd = Precision<T>.Of(total))
                 {
-                    Prefetch<TLarge>(values + entry, indices + entry);
-                    sum = V.MultiplyAdd(V.Load(values + entry), V.Gather(x, indices + entry), sum);
+                    V run = V.Zero;
+                    for (nint stop = entry + (RunLength * V.Count); entry < stop; entry += V.Count)
+                        run = Add<V, TLarge>(run, values + entry, indices + entry, x);
+                    total += Precision<T>.Widen(V.Sum(run));
                 }
 
+                V sum = V.Zero;
+                for (; entry <= end - V.Count; entry += V.Count) sum = Add<V, TLarge>(sum, values + entry, indices + entry, x);
                 even = V.Sum(sum);
             }
 

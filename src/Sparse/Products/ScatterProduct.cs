@@ -6,14 +6,15 @@ namespace FastSketch.Sparse;
 /// shape alone. Otherwise each thread owns a range of y and takes from every row what falls in it, in the order of one thread.
 /// </remarks>
 [method: MethodImpl(Inline)]
-internal readonly unsafe struct ScatterProduct<T>(T alpha, CsrView<T> a, MatrixView<T> x, MatrixView<T> y, nint low, nint high)
-    : ISimdKernel<T>
+internal readonly unsafe struct ScatterProduct<T, TSum>(
+    T alpha, CsrView<T> a, MatrixView<T> x, MatrixView<TSum> y, nint low, nint high) : ISimdKernel<TSum>
     where T : unmanaged, IFloatingPointIeee754<T>
+    where TSum : unmanaged, IFloatingPointIeee754<TSum>
 {
     private const int MaxCopies = 16, MaxCopySize = 1 << 18, WorkPerCopiedEntry = 32, SamplesPerRange = 128;
 
     [MethodImpl(Hot)]
-    public static void Run(T alpha, in CsrView<T> a, in MatrixView<T> x, T beta, in MatrixView<T> y, Workspace? workspace)
+    public static void Run(T alpha, in CsrView<T> a, in MatrixView<T> x, TSum beta, in MatrixView<TSum> y, Workspace? workspace)
     {
         using Scope scope = Workspace.Enter(workspace);
         if (y.Rows == 0 || y.Columns == 0) return;
@@ -23,9 +24,9 @@ internal readonly unsafe struct ScatterProduct<T>(T alpha, CsrView<T> a, MatrixV
         {
             // A line apart, so that threads do not write to the same one.
             nint size = y.Rows * y.Columns, stride = size + Caches.Line;
-            T* sums = scope.RentPointer<T>(copies * (long)stride);
-            scope.For(copies, new CopyJob(alpha, a, x, new MatrixView<T>(sums, copies, size, stride)));
-            AddUp(new MatrixView<T>(sums, copies, size, stride), beta, y);
+            TSum* sums = scope.RentPointer<TSum>(copies * (long)stride);
+            scope.For(copies, new CopyJob(alpha, a, x, new MatrixView<TSum>(sums, copies, size, stride)));
+            AddUp(new MatrixView<TSum>(sums, copies, size, stride), beta, y);
             return;
         }
 
@@ -38,7 +39,7 @@ internal readonly unsafe struct ScatterProduct<T>(T alpha, CsrView<T> a, MatrixV
 
     [MethodImpl(Inline)]
     public void Run<V>()
-        where V : unmanaged, IVector<V, T>
+        where V : unmanaged, IVector<V, TSum>
     {
         if (x.Columns > 1) Scatter<V, Yes, Yes>();
         else if (high - low < a.Columns || y.Stride != 1) Scatter<V, No, Yes>();
@@ -46,23 +47,25 @@ internal readonly unsafe struct ScatterProduct<T>(T alpha, CsrView<T> a, MatrixV
     }
 
     [MethodImpl(Hot)]
-    private static void InStretches(T alpha, in CsrView<T> a, in MatrixView<T> x, in MatrixView<T> y, nint low, nint high)
+    private static void InStretches(T alpha, in CsrView<T> a, in MatrixView<T> x, in MatrixView<TSum> y, nint low, nint high)
     {
         int stretches = Tasks.Stretches(a.Work * (1 + (x.Columns / 8)));
         for (int stretch = 0; stretch < stretches; stretch++)
         {
             if (stretch > 0) Cancellation.Poll();
             nint first = a.FirstRowOf(stretch, stretches), end = a.FirstRowOf(stretch + 1, stretches);
-            Simd.Run<T, ScatterProduct<T>>(new(alpha, a.Slice(first, end), x.Block(first, 0, end - first, x.Columns), y, low, high));
+            MatrixView<T> rows = x.Block(first, 0, end - first, x.Columns);
+            Simd.Run<TSum, ScatterProduct<T, TSum>>(new(alpha, a.Slice(first, end), rows, y, low, high));
         }
     }
 
     [MethodImpl(Standalone)]
     private void Scatter<V, TBlock, TPart>()
-        where V : unmanaged, IVector<V, T>
+        where V : unmanaged, IVector<V, TSum>
     {
         CsrView<T> matrix = a;
-        T* source = x.Start, target = y.Start;
+        T* source = x.Start;
+        TSum* target = y.Start;
         nint stride = typeof(TPart) == typeof(Yes) ? y.Stride : 1, width = x.Columns, first = low, last = high;
         for (nint row = 0; row < matrix.Rows; row++, source += x.Stride)
         {
@@ -77,37 +80,32 @@ internal readonly unsafe struct ScatterProduct<T>(T alpha, CsrView<T> a, MatrixV
             ReadAhead.Of(matrix.Values + entry);
             if (typeof(TBlock) == typeof(No))
             {
-                AddRow(alpha * *source, matrix, entry, end, target, stride);
+                AddRow(Term(alpha * *source), matrix, entry, end, target, stride);
                 continue;
             }
 
             for (; entry < end; entry++)
-                AddScaled(V.Broadcast(alpha * matrix.Values[entry]), source, target + (matrix.Indices[entry] * stride), width);
+            {
+                V factor = V.Broadcast(Term(alpha * matrix.Values[entry]));
+                LongSum.AddScaled(factor, source, target + (matrix.Indices[entry] * stride), width);
+            }
         }
     }
 
+    [MethodImpl(Inline)]
+    private static TSum Term(T value) => LongSum.Term<T, TSum>(value);
+
     // The columns of a row differ, so two sums can be read before either is written.
     [MethodImpl(Inline)]
-    private static void AddRow(T factor, in CsrView<T> a, nint entry, nint end, T* y, nint stride)
+    private static void AddRow(TSum factor, in CsrView<T> a, nint entry, nint end, TSum* y, nint stride)
     {
         for (; entry < end - 1; entry += 2)
         {
             nint i = a.Indices[entry] * stride, j = a.Indices[entry + 1] * stride;
-            (y[i], y[j]) = (y[i] + (factor * a.Values[entry]), y[j] + (factor * a.Values[entry + 1]));
+            (y[i], y[j]) = (y[i] + (factor * Term(a.Values[entry])), y[j] + (factor * Term(a.Values[entry + 1])));
         }
 
-        if (entry < end) y[a.Indices[entry] * stride] += factor * a.Values[entry];
-    }
-
-    [MethodImpl(Inline)]
-    private static void AddScaled<V>(V factor, T* source, T* sum, nint width)
-        where V : unmanaged, IVector<V, T>
-    {
-        nint i = 0;
-        for (; i <= width - V.Count; i += V.Count) V.Store(sum + i, V.MultiplyAdd(factor, V.Load(source + i), V.Load(sum + i)));
-
-        // Not a masked store: the next entry often reads it back, and would wait for it to reach the cache.
-        for (; i < width; i++) sum[i] = T.MultiplyAddEstimate(V.First(factor), source[i], sum[i]);
+        if (entry < end) y[a.Indices[entry] * stride] += factor * Term(a.Values[entry]);
     }
 
     // Every owner visits every row. That is cheap if rows are long, or so narrow that most belong to one owner.
@@ -138,10 +136,11 @@ internal readonly unsafe struct ScatterProduct<T>(T alpha, CsrView<T> a, MatrixV
     }
 
     [MethodImpl(Hot)]
-    private static void AddUp(in MatrixView<T> sums, T beta, in MatrixView<T> y)
+    private static void AddUp(in MatrixView<TSum> sums, TSum beta, in MatrixView<TSum> y)
     {
-        var total = new Span<T>(sums.Start, (int)sums.Columns);
-        for (nint copy = 1; copy < sums.Rows; copy++) Vectors.AddScaled(T.One, new Span<T>(sums.Row(copy), total.Length), total);
+        var total = new Span<TSum>(sums.Start, (int)sums.Columns);
+        for (nint copy = 1; copy < sums.Rows; copy++)
+            Vectors.AddScaled(TSum.One, new Span<TSum>(sums.Row(copy), total.Length), total);
         Scale(beta, y);
         for (nint i = 0; i < y.Rows; i++)
         {
@@ -150,32 +149,35 @@ internal readonly unsafe struct ScatterProduct<T>(T alpha, CsrView<T> a, MatrixV
     }
 
     [MethodImpl(Hot)]
-    private static void Scale(T beta, in MatrixView<T> y)
+    private static void Scale(TSum beta, in MatrixView<TSum> y)
     {
-        if (beta == T.One) return;
-        bool whole = y.Stride == y.Columns && (long)y.Rows * y.Columns <= int.MaxValue;
-        for (nint i = 0; i < (whole ? 1 : y.Rows); i++)
+        if (beta == TSum.One) return;
+        nint step = y.Stride == y.Columns ? Math.Max(1, Poller.Interval / y.Columns) : 1;
+        Poller poller = default;
+        for (nint i = 0; i < y.Rows; i += step)
         {
-            var run = new Span<T>(y.Row(i), (int)(whole ? y.Rows * y.Columns : y.Columns));
-            if (beta == T.Zero) run.Clear();
+            var run = new Span<TSum>(y.Row(i), (int)(Math.Min(step, y.Rows - i) * y.Columns));
+            poller.Count(run.Length);
+            if (beta == TSum.Zero) run.Clear();
             else Vectors.Scale(beta, run, run);
         }
     }
 
-    private readonly struct CopyJob(T alpha, CsrView<T> a, MatrixView<T> x, MatrixView<T> sums) : IJob
+    private readonly struct CopyJob(T alpha, CsrView<T> a, MatrixView<T> x, MatrixView<TSum> sums) : IJob
     {
         [MethodImpl(Hot)]
         public void Execute(int task, Worker worker)
         {
             nint first = a.FirstRowOf(task, (int)sums.Rows), end = a.FirstRowOf(task + 1, (int)sums.Rows);
-            var copy = new MatrixView<T>(sums.Row(task), a.Columns, x.Columns, x.Columns);
-            Scale(T.Zero, copy);
+            var copy = new MatrixView<TSum>(sums.Row(task), a.Columns, x.Columns, x.Columns);
+            Scale(TSum.Zero, copy);
             MatrixView<T> rows = x.Block(first, 0, end - first, x.Columns);
             InStretches(alpha, a.Slice(first, end), rows, copy, 0, a.Columns);
         }
     }
 
-    private readonly struct RangeJob(T alpha, CsrView<T> a, MatrixView<T> x, T beta, MatrixView<T> y, int* limits) : IJob
+    private readonly struct RangeJob(T alpha, CsrView<T> a, MatrixView<T> x, TSum beta, MatrixView<TSum> y, int* limits)
+        : IJob
     {
         [MethodImpl(Hot)]
         public void Execute(int task, Worker worker)

@@ -4,7 +4,7 @@ namespace FastSketch.Sparse;
 internal static unsafe class SparseTerms<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int PanelEntries = 1 << 17;
+    private const int PanelEntries = 1 << 17, TotalsPerBand = 1 << 22;
 
     /// <summary>
     /// Computes <c>c (+)= Σ scales[t]² · aₖ·bₖᵀ</c> with k = <c>terms[t]</c>, which ascend. Nothing is checked.
@@ -27,13 +27,53 @@ internal static unsafe class SparseTerms<T>
         }
 
         // Both triangles get the same bits, so the mirror pays only if it is less work than the terms.
-        double workPerTerm = (double)a.Stored / a.Count * b.Stored / b.Count;
-        bool mirrors = symmetric && workPerTerm * terms.Length > c.Length / 8;
+        bool mirrors = symmetric && WorkPerTerm(a, b) * terms.Length > c.Length / 8;
+        bool drifts = LongSum.Drifts<T>(terms.Length)
+            && (a.TermsAreRows ? left.ColumnSumsDrift(scope.Workspace) : left.RowSumsDrift());
+        fixed (T* pin = c)
+        {
+            if (drifts) AddInDouble(a, b, terms, scales, accumulate, new(c), mirrors, scope);
+            else Add(a, b, terms, scales, accumulate, new MatrixView<T>(c), top: 0, mirrors, scope.Workspace);
+        }
+
+        if (mirrors) Matrices.MirrorLower(c);
+    }
+
+    [MethodImpl(Inline)]
+    private static double WorkPerTerm(in TermMatrix<T> a, in TermMatrix<T> b) => (double)a.Stored / a.Count * b.Stored / b.Count;
+
+    // A band of the result's rows at a time, so that the totals take bounded scratch.
+    [MethodImpl(Hot)]
+    private static void AddInDouble(
+        in TermMatrix<T> a, in TermMatrix<T> b, ReadOnlySpan<int> terms, ReadOnlySpan<T> scales,
+        bool accumulate, in MatrixView<T> c, bool lower, in Scope scope)
+    {
+        nint band = Math.Clamp(TotalsPerBand / c.Columns, 1, c.Rows);
+        double* space = scope.RentPointer<double>((long)band * c.Columns);
+        T keep = accumulate ? T.One : T.Zero;
+        for (nint top = 0; top < c.Rows; top += band)
+        {
+            var totals = new MatrixView<double>(space, Math.Min(band, c.Rows - top), c.Columns, c.Columns);
+            Add(a, b, terms, scales, accumulate: false, totals, (int)top, lower, scope.Workspace);
+            for (nint i = 0; i < totals.Rows; i++)
+                LongSum.Finish(T.One, totals.Row(i), keep, c.Row(top + i), lower ? top + i + 1 : c.Columns);
+        }
+    }
+
+    // The rows of the product from the top one on. The left operand is sparse.
+    [MethodImpl(Hot)]
+    private static void Add<TSum>(
+        in TermMatrix<T> a, in TermMatrix<T> b, ReadOnlySpan<int> terms, ReadOnlySpan<T> scales,
+        bool accumulate, in MatrixView<TSum> rows, int top, bool lower, Workspace workspace)
+        where TSum : unmanaged, IFloatingPointIeee754<TSum>
+    {
+        using Scope scope = Workspace.Enter(workspace);
+        CsrMatrix<T> left = a.Sparse!;
         fixed (int* starts = left.RowStarts, columns = left.ColumnIndices, selected = terms)
         fixed (int* places = a.TermsAreRows && b.TermsAreRows ? default : a.RentPlaces(scope, terms))
-        fixed (T* values = left.Values, pinScales = scales, pinC = c)
+        fixed (T* values = left.Values, pinScales = scales)
         {
-            var job = new TermScatter<T>
+            var job = new TermScatter<T, TSum>
             {
                 Left = new(starts, columns, values, left.Rows, left.Columns),
                 LeftTermsAreRows = a.TermsAreRows,
@@ -41,21 +81,21 @@ internal static unsafe class SparseTerms<T>
                 Places = places,
                 Scales = pinScales,
                 End = terms.Length,
-                Result = new(c),
+                Result = rows,
+                Top = top,
                 Overwrites = !accumulate,
-                Lower = mirrors,
-                WorkPerTerm = workPerTerm,
+                Lower = lower,
+                WorkPerTerm = WorkPerTerm(a, b) * rows.Rows / a.Length,
             };
             if (b.TermsAreRows) RunInPlace(job, b, scope);
             else if (b.Sparse is null) RunDensePanels(job, b, scope);
             else RunSparsePanels(job, b, scope);
         }
-
-        if (mirrors) Matrices.MirrorLower(c);
     }
 
     [MethodImpl(Hot)]
-    private static void RunInPlace(TermScatter<T> job, in TermMatrix<T> b, in Scope scope)
+    private static void RunInPlace<TSum>(TermScatter<T, TSum> job, in TermMatrix<T> b, in Scope scope)
+        where TSum : unmanaged, IFloatingPointIeee754<TSum>
     {
         if (b.Sparse is not { } right)
         {
@@ -69,7 +109,8 @@ internal static unsafe class SparseTerms<T>
 
     // Terms that are columns are turned into rows, a panel at a time.
     [MethodImpl(Hot)]
-    private static void RunDensePanels(TermScatter<T> job, in TermMatrix<T> b, in Scope scope)
+    private static void RunDensePanels<TSum>(TermScatter<T, TSum> job, in TermMatrix<T> b, in Scope scope)
+        where TSum : unmanaged, IFloatingPointIeee754<TSum>
     {
         int count = job.End, depth = Math.Min(b.Count, Math.Max(16, PanelEntries / b.Length));
         Span2D<T> panel = scope.RentMatrix<T>(depth, b.Length);
@@ -83,7 +124,8 @@ internal static unsafe class SparseTerms<T>
     }
 
     [MethodImpl(Hot)]
-    private static void RunSparsePanels(TermScatter<T> job, in TermMatrix<T> b, in Scope scope)
+    private static void RunSparsePanels<TSum>(TermScatter<T, TSum> job, in TermMatrix<T> b, in Scope scope)
+        where TSum : unmanaged, IFloatingPointIeee754<TSum>
     {
         // A panel pays for a visit to every row of both operands, and holds any one term.
         long visits = job.Result.Rows + (long)b.Length;
@@ -112,7 +154,9 @@ internal static unsafe class SparseTerms<T>
     }
 
     [MethodImpl(Hot)]
-    private static void Pack(CsrMatrix<T> matrix, in TermScatter<T> job, Span<int> cursors, in CsrArrays<T> panel)
+    private static void Pack<TSum>(
+        CsrMatrix<T> matrix, in TermScatter<T, TSum> job, Span<int> cursors, in CsrArrays<T> panel)
+        where TSum : unmanaged, IFloatingPointIeee754<TSum>
     {
         ReadOnlySpan<int> starts = matrix.RowStarts, columns = matrix.ColumnIndices;
         ReadOnlySpan<T> values = matrix.Values;

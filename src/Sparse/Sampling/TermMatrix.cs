@@ -99,8 +99,7 @@ internal readonly ref struct TermMatrix<T>(ReadOnlySpan2D<T> entries, CsrMatrix<
         }
         else
         {
-            counts.Clear();
-            foreach (int k in Sparse.ColumnIndices) counts[k]++;
+            Sparse.CountColumns(counts);
         }
     }
 

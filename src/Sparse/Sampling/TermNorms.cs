@@ -54,7 +54,7 @@ internal static class TermNorms
 
         // Each column is summed again in units of its own largest entry.
         Span<double> units = scope.Rent<double>(norms.Length);
-        units.Fill(double.Epsilon);
+        units.Fill(Precision<double>.LeastNormal);
         norms.Clear();
         for (int e = 0; e < values.Length; e++)
             units[columns[e]] = Math.Max(units[columns[e]], Math.Abs(Precision<T>.Widen(values[e])));

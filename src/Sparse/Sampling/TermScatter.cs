@@ -5,13 +5,17 @@ namespace FastSketch.Sparse;
 /// Each entry of the sparse left operand adds a multiple of one term of the right operand to a row of the result. Tasks own
 /// rows of the result and add in the order of the terms, so the bits do not depend on how the rows are divided.
 /// </remarks>
-internal unsafe struct TermScatter<T> : IJob
+internal unsafe struct TermScatter<T, TSum> : IJob
     where T : unmanaged, IFloatingPointIeee754<T>
+    where TSum : unmanaged, IFloatingPointIeee754<TSum>
 {
     private const int BandBytes = 512 << 10, WorkPerTask = 1 << 15;
 
     // A search in a term is worth this many multiply-adds that hit the last cache, or that miss it.
     private const int HitsPerSearch = 256, MissesPerSearch = 24, CachedBytes = 16 << 20;
+
+    // Finding a term takes about as long as so many multiply-adds.
+    private const int VisitWork = 8;
 
     public CsrView<T> Left;
     public bool LeftTermsAreRows;
@@ -30,7 +34,11 @@ internal unsafe struct TermScatter<T> : IJob
 
     public T* Scales;
     public int First, End;
-    public MatrixView<T> Result;
+
+    /// <summary>The rows of the result from <see cref="Top"/> on.</summary>
+    public MatrixView<TSum> Result;
+
+    public int Top;
     public bool Overwrites, Lower;
 
     /// <summary>The multiply-adds of an average term.</summary>
@@ -42,7 +50,7 @@ internal unsafe struct TermScatter<T> : IJob
     [MethodImpl(Hot)]
     public void Run(in Scope scope)
     {
-        double bytes = (double)Result.Rows * Result.Columns * sizeof(T);
+        double bytes = (double)Result.Rows * Result.Columns * sizeof(TSum);
         double forThreads = Math.Min(scope.Threads == 1 ? 1 : 2 * scope.Threads, WorkPerTerm * (End - First) / WorkPerTask);
         double searches = WorkPerTerm / (bytes <= CachedBytes ? HitsPerSearch : MissesPerSearch);
         double forCache = LeftTermsAreRows ? Math.Min(bytes / BandBytes, searches) : 1;
@@ -54,47 +62,72 @@ internal unsafe struct TermScatter<T> : IJob
     public readonly void Execute(int task, Worker worker)
     {
         int top = (int)(task * (long)Result.Rows / _bands), bottom = (int)((task + 1L) * Result.Rows / _bands);
-        Simd.Run<T, Band>(new(this, top, bottom));
+        Simd.Run<TSum, Band>(new(this, Top + top, Top + bottom));
     }
 
     [MethodImpl(Standalone)]
     private readonly void AddByTerms<V>(int top, int bottom)
-        where V : unmanaged, IVector<V, T>
+        where V : unmanaged, IVector<V, TSum>
     {
-        for (int row = top; row < bottom; row++) Begin(row);
+        Poller poller = default;
+        for (int row = top; row < bottom; row++) Begin(row, ref poller);
         int* rows = Left.Indices;
         for (int t = First; t < End; t++)
         {
-            int k = Terms[t], end = bottom == Result.Rows ? Left.Starts[k + 1] : Seek(k, bottom), e = Seek(k, top);
-            if (SparseRight.Starts != null)
+            int k = Terms[t], end = bottom == Left.Columns ? Left.Starts[k + 1] : Seek(k, bottom), e = Seek(k, top);
+            long length = LengthOf(t);
+            poller.Count(VisitWork);
+            for (; SparseRight.Starts != null && e + 2 <= end; e += 2)
             {
-                for (; e + 2 <= end; e += 2) AddTwice(t, Left.Values + e, rows + e);
+                poller.Count(2 * length);
+                AddTwice(t, Left.Values + e, rows + e);
             }
 
-            for (; e < end; e++) Add<V>(t, Left.Values[e], rows[e]);
+            for (; e < end; e++)
+            {
+                poller.Count(length);
+                Add<V>(t, Left.Values[e], rows[e]);
+            }
         }
     }
 
     [MethodImpl(Standalone)]
     private readonly void AddByRows<V>(int top, int bottom)
-        where V : unmanaged, IVector<V, T>
+        where V : unmanaged, IVector<V, TSum>
     {
         int first = Terms[First], last = Terms[End - 1];
+        Poller poller = default;
         for (int row = top; row < bottom; row++)
         {
-            Begin(row);
+            Begin(row, ref poller);
             for (int e = Seek(row, first), end = Seek(row, last + 1); e < end; e++)
             {
                 int t = Places[Left.Indices[e]];
+                poller.Count(t < 0 ? 1 : VisitWork + LengthOf(t));
                 if (t >= 0) Add<V>(t, Left.Values[e], row);
             }
         }
     }
 
     [MethodImpl(Inline)]
-    private readonly void Begin(int row)
+    private static TSum Term(T value) => LongSum.Term<T, TSum>(value);
+
+    [MethodImpl(Inline)]
+    private readonly TSum* Row(int row) => Result.Row(row - Top);
+
+    [MethodImpl(Inline)]
+    private readonly void Begin(int row, ref Poller poller)
     {
-        if (Overwrites) new Span<T>(Result.Row(row), Lower ? row + 1 : (int)Result.Columns).Clear();
+        poller.Count(Overwrites ? Result.Columns : 1);
+        if (Overwrites) new Span<TSum>(Row(row), Lower ? row + 1 : (int)Result.Columns).Clear();
+    }
+
+    /// <summary>The entries in a term of the right operand.</summary>
+    [MethodImpl(Inline)]
+    private readonly long LengthOf(int t)
+    {
+        int line = IsPacked ? t - First : Terms[t];
+        return SparseRight.Starts == null ? Result.Columns : SparseRight.Starts[line + 1] - SparseRight.Starts[line];
     }
 
     /// <summary>The first entry of a row of the left operand that lies in or after a column.</summary>
@@ -109,20 +142,23 @@ internal unsafe struct TermScatter<T> : IJob
 
     [MethodImpl(Inline)]
     private readonly void Add<V>(int t, T entry, int row)
-        where V : unmanaged, IVector<V, T>
+        where V : unmanaged, IVector<V, TSum>
     {
         int line = IsPacked ? t - First : Terms[t], limit = Lower ? row : int.MaxValue;
-        T scale = Scales[t], factor = scale * entry;
-        T* sums = Result.Row(row), values = SparseRight.Values;
+        TSum scale = Term(Scales[t]), factor = scale * Term(entry);
+        TSum* sums = Row(row);
+        T* values = SparseRight.Values;
         if (SparseRight.Starts == null)
         {
-            VectorLoops<T, V>.Combine(factor * scale, DenseRight.Row(line), T.One, sums, Result.Columns);
+            T* term = DenseRight.Row(line);
+            if (typeof(T) != typeof(TSum)) LongSum.AddScaled(V.Broadcast(factor * scale), term, sums, Result.Columns);
+            else VectorLoops<TSum, V>.Combine(factor * scale, (TSum*)term, TSum.One, sums, Result.Columns);
             return;
         }
 
         int* columns = SparseRight.Indices;
         for (nint e = SparseRight.Starts[line], end = SparseRight.Starts[line + 1]; e < end && columns[e] <= limit; e++)
-            sums[columns[e]] += factor * (scale * values[e]);
+            sums[columns[e]] += factor * (scale * Term(values[e]));
     }
 
     // Two rows share the loads of a sparse term. The first may get an entry above the diagonal, which the mirror overwrites.
@@ -130,22 +166,23 @@ internal unsafe struct TermScatter<T> : IJob
     private readonly void AddTwice(int t, T* entries, int* rows)
     {
         int line = IsPacked ? t - First : Terms[t], limit = Lower ? rows[1] : int.MaxValue;
-        T scale = Scales[t], factor0 = scale * entries[0], factor1 = scale * entries[1];
-        T* sums0 = Result.Row(rows[0]), sums1 = Result.Row(rows[1]), values = SparseRight.Values;
+        TSum scale = Term(Scales[t]), factor0 = scale * Term(entries[0]), factor1 = scale * Term(entries[1]);
+        TSum* sums0 = Row(rows[0]), sums1 = Row(rows[1]);
+        T* values = SparseRight.Values;
         int* columns = SparseRight.Indices;
         for (nint e = SparseRight.Starts[line], end = SparseRight.Starts[line + 1]; e < end && columns[e] <= limit; e++)
         {
-            (nint column, T value) = (columns[e], scale * values[e]);
+            (nint column, TSum value) = (columns[e], scale * Term(values[e]));
             sums0[column] += factor0 * value;
             sums1[column] += factor1 * value;
         }
     }
 
     [method: MethodImpl(Inline)]
-    private readonly struct Band(TermScatter<T> job, int top, int bottom) : ISimdKernel<T>
+    private readonly struct Band(TermScatter<T, TSum> job, int top, int bottom) : ISimdKernel<TSum>
     {
         [MethodImpl(Inline)]
-        public void Run<V>() where V : unmanaged, IVector<V, T>
+        public void Run<V>() where V : unmanaged, IVector<V, TSum>
         {
             if (job.LeftTermsAreRows) job.AddByTerms<V>(top, bottom);
             else job.AddByRows<V>(top, bottom);

@@ -36,6 +36,7 @@ internal unsafe ref struct SlicePlanner<T>
     [MethodImpl(Hot)]
     private void PlanWindow(int first, int end)
     {
+        Cancellation.Poll();
         int pending = 0;
         for (int row = first; row < end;)
         {
@@ -70,7 +71,9 @@ internal unsafe ref struct SlicePlanner<T>
 
         int longest = first;
         for (int row = first + 1; row < first + _lanes; row++) longest = Length(row) > Length(longest) ? row : longest;
-        if (!FitsDiagonalsOf(longest, first)) return false;
+
+        // A lane takes the whole of its row, so one that would drift must be a long row instead.
+        if (LongSum.Drifts<T>(Length(longest)) || !FitsDiagonalsOf(longest, first)) return false;
         _slices[_sliceCount++] = new Slice { Steps = Length(longest), Row = first, Origin = longest, Height = (ushort)_lanes };
         return true;
     }

@@ -34,6 +34,14 @@ internal readonly unsafe struct SliceProduct<T, TStored>(T alpha, SliceStreams a
                     continue;
                 }
 
+                if (LongSum.Drifts<T>(slice->Steps))
+                {
+                    InRuns<V>(slice, values, indices);
+                    values += slice->ValueCount(V.Count);
+                    indices += slice->IndexCount(V.Count);
+                    continue;
+                }
+
                 ushort* rows = indices;
                 if (slice->Kind == SliceKind.Rows) indices += V.Count;
 
@@ -83,6 +91,29 @@ internal readonly unsafe struct SliceProduct<T, TStored>(T alpha, SliceStreams a
                 sum *= V.Broadcast(alpha);
                 V.Store(target, beta == T.Zero ? sum : V.MultiplyAdd(V.Broadcast(beta), V.Load(target), sum));
             }
+        }
+
+        // Only a long row has so many steps.
+        [MethodImpl(Inline)]
+        private void InRuns<V>(Slice* slice, TStored* values, ushort* indices)
+            where V : unmanaged, IVector<V, T>
+        {
+            T* source = x + slice->Origin, target = y + slice->Row;
+            double total = 0;
+            for (nint i = 0, count = (nint)slice->Steps * V.Count; i < count;)
+            {
+                V sum = V.Zero;
+                for (nint end = Math.Min(i + (LongSum.Run / 4 * V.Count), count); i < end; i += V.Count)
+                {
+                    V factors = slice->IsFar ? V.Gather(source, (int*)indices + i) : V.Gather(source, indices + i);
+                    sum = Add(sum, values + i, factors);
+                }
+
+                total += Precision<T>.Widen(V.Sum(sum));
+            }
+
+            T product = alpha * Precision<T>.Of(total);
+            *target = beta == T.Zero ? product : product + (beta * *target);
         }
 
         // Padding is zero, and must not turn an infinity in x into a NaN in a row that has no entry for it.

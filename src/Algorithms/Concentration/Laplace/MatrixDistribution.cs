@@ -175,7 +175,8 @@ public sealed class MatrixDistribution<T>
         {
             (int mine, int theirs) = Math.DivRem(pair, other.Count);
             Add(Outcomes[mine], other.Outcomes[theirs], Place(stack, pair));
-            probabilities[pair] = Math.Max(Outcomes.Probabilities[mine] * other.Outcomes.Probabilities[theirs], double.Epsilon);
+            double both = Outcomes.Probabilities[mine] * other.Outcomes.Probabilities[theirs];
+            probabilities[pair] = both > 0 ? both : Precision<double>.LeastNormal;
         }
 
         return new(stack, probabilities, workspace, cancellationToken);

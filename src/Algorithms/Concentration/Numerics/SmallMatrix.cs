@@ -10,9 +10,14 @@ internal static class SmallMatrix
     {
         using Scope scope = Workspace.Enter(workspace);
         Span<T> values = scope.Rent<T>(matrix.Height);
-        SymmetricEigen.Values(matrix, values, scope.Workspace);
+        SymmetricEigen.Values(matrix, values, scope.Workspace, Cancellation.Current);
         return (Precision<T>.Widen(values[0]), Precision<T>.Widen(values[^1]));
     }
+
+    /// <summary>The spectral norm of any matrix.</summary>
+    [MethodImpl(Inline)]
+    public static double Norm<T>(ReadOnlySpan2D<T> matrix, Workspace? workspace)
+        where T : unmanaged, IFloatingPointIeee754<T> => Norms.Spectral(matrix, workspace, Cancellation.Current);
 
     /// <summary>The spectral norm, from the lower triangle.</summary>
     [MethodImpl(Hot)]

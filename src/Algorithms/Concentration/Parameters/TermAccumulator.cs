@@ -2,22 +2,27 @@ namespace FastSketch.Algorithms;
 
 /// <summary>Works out the parameters of the bounds from the terms of a random matrix, in one pass over them.</summary>
 /// <remarks>
-/// It holds three matrices in <see cref="double"/>, however many terms there are. Only the constructor allocates, once the
-/// workspace has seen the shapes. A term that is refused leaves it as it was. It serves one thread at a time.
+/// It holds a few matrices in <see cref="double"/>, however many terms there are. Only the constructor allocates, once the
+/// workspace has seen the shapes. A term that is refused or cancelled leaves it as it was. Calls from several threads take turns.
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 public sealed class TermAccumulator<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int TermsPerBlock = 256;
+    // A block is added wholly or not at all, so its multiply-adds are limited to some milliseconds' worth.
+    private const int TermsPerBlock = 256, WorkPerBlock = 1 << 29;
 
     // Outside these, the square of a norm is not a normal number.
     private const double SmallestNorm = 1.5e-154, LargestNorm = 1.3e154;
 
     private readonly TermModel _model;
+    private readonly Guard _guard = new("accumulator");
 
-    // Σ pX, Σ wXXᵀ and Σ wXᵀX, where w is the term's VarianceWeight.
-    private readonly double[,] _first, _left, _right;
+    // The weight of a term is its VarianceWeight.
+    private readonly Moments _moments;
+
+    // Only where the mean is taken off.
+    private readonly NearTerms? _near;
 
     private double _probability, _largestNorm, _largestCentred;
     private bool _symmetric, _semidefinite;
@@ -33,7 +38,7 @@ public sealed class TermAccumulator<T>
         (Rows, Columns) = (Parameter.Order(rows), Parameter.Order(columns));
         if (model is < 0 or > TermModel.Observations) Require.ThrowRange(nameof(model), (int)model, "a named value");
         _model = model;
-        (_first, _left, _right) = (new double[rows, columns], new double[rows, rows], new double[columns, columns]);
+        (_moments, _near) = (new(rows, columns), TakesOneTerm ? new(rows, columns) : null);
         _symmetric = _semidefinite = rows == columns;
     }
 
@@ -62,19 +67,23 @@ public sealed class TermAccumulator<T>
         Require.Finite(term);
         RequireProbability(probability, nameof(probability));
 
+        using var write = _guard.Write();
         using Scope scope = Workspace.Enter(workspace);
         Span2D<double> x = SmallMatrix.Widen(term, scope);
         bool symmetric = SmallMatrix.IsSymmetric(term);
         (double Smallest, double Largest) range =
-            symmetric ? SmallMatrix.Extremes<double>(x, scope.Workspace) : (0, Norms.Spectral(x, scope.Workspace));
+            symmetric ? SmallMatrix.Extremes<double>(x, scope.Workspace) : (0, SmallMatrix.Norm<double>(x, scope.Workspace));
         bool semidefinite = symmetric && SmallMatrix.IsSemidefinite<T>(range, Rows);
 
-        double weight = VarianceWeight(probability);
-        SmallMatrix.Combine<double>(probability, x, 1, _first);
-        if (weight > 0)
+        try
         {
-            Dense.MultiplyAdd<double>(weight, x, x, 1, _left, Transpose.B, scope.Workspace);
-            Dense.MultiplyAdd<double>(weight, x, x, 1, _right, Transpose.A, scope.Workspace);
+            _near?.Add(x, probability, scope.Workspace);
+            _moments.Add(x, probability, VarianceWeight(probability), scope.Workspace);
+        }
+        catch
+        {
+            _near?.Abandon();
+            throw;
         }
 
         Record(Math.Max(-range.Smallest, range.Largest), probability, symmetric, semidefinite);
@@ -96,6 +105,7 @@ public sealed class TermAccumulator<T>
         Require.Finite(left);
         Require.Finite(right);
         RequireProbability(probability, nameof(probability));
+        using var write = _guard.Write();
         AddBlock(left.AsRow(), right.AsRow(), new(in probability), workspace);
     }
 
@@ -116,6 +126,7 @@ public sealed class TermAccumulator<T>
         ReadOnlySpan2D<T> left, ReadOnlySpan2D<T> right, ReadOnlySpan<double> probabilities,
         Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
+        using var watch = Cancellation.Watch(cancellationToken);
         Require.Shape(left, left.Height, Rows);
         Require.Shape(right, left.Height, Columns);
         Require.Length(probabilities, left.Height);
@@ -123,10 +134,13 @@ public sealed class TermAccumulator<T>
         Require.Finite(right);
         foreach (double probability in probabilities) RequireProbability(probability, nameof(probabilities));
 
+        using var write = _guard.Write(cancellationToken);
+        long order = Math.Max(Rows, Columns);
+        int block = (int)Math.Clamp(WorkPerBlock / (2 * order * order), TermsPerBlock / 8, TermsPerBlock);
         for (int first = 0, count; first < left.Height; first += count)
         {
-            cancellationToken.ThrowIfCancellationRequested();
-            count = Math.Min(TermsPerBlock, left.Height - first);
+            Cancellation.Poll();
+            count = Math.Min(block, left.Height - first);
             ReadOnlySpan2D<T> u = left.Slice(first, 0, count, Rows), v = right.Slice(first, 0, count, Columns);
             AddBlock(u, v, probabilities.Slice(first, count), workspace);
         }
@@ -146,21 +160,22 @@ public sealed class TermAccumulator<T>
     public TermStatistics Statistics(long samples = 1, Workspace? workspace = null)
     {
         double copies = Parameter.AtLeastOne(samples);
+        using var read = _guard.Read();
         RequireComplete();
 
         using Scope scope = Workspace.Enter(workspace);
         double share = TakesOneTerm ? 1 / _probability : 1;
         Span2D<double> mean = scope.RentMatrix<double>(Rows, Columns);
-        SmallMatrix.Combine<double>(_model == TermModel.Signs ? 0 : share, _first, 0, mean);
-        (double leftNorm, double leftTrace) = Covariance(_left, share, mean, Transpose.B, scope.Workspace);
-        (double rightNorm, double rightTrace) = Covariance(_right, share, mean, Transpose.A, scope.Workspace);
+        SmallMatrix.Combine<double>(_model == TermModel.Signs ? 0 : share, _moments.First, 0, mean);
+        (double leftNorm, double leftTrace) = Covariance(share, Transpose.B, scope.Workspace);
+        (double rightNorm, double rightTrace) = Covariance(share, Transpose.A, scope.Workspace);
         (double smallest, double largest) = _symmetric ? SmallMatrix.Extremes<double>(mean, scope.Workspace) : default;
         bool semidefinite = _semidefinite && _model != TermModel.Signs;
 
         // The difference of two semidefinite matrices is no larger than the larger of them.
         double centred = !TakesOneTerm ? _largestCentred
             : semidefinite ? _largestNorm
-            : _largestNorm + Norms.Spectral(mean, scope.Workspace);
+            : _largestNorm + SmallMatrix.Norm<double>(mean, scope.Workspace);
         return new TermStatistics
         {
             Rows = Rows,
@@ -179,9 +194,9 @@ public sealed class TermAccumulator<T>
     /// <summary>Forgets all terms.</summary>
     public void Clear()
     {
-        Array.Clear(_first);
-        Array.Clear(_left);
-        Array.Clear(_right);
+        using var write = _guard.Write();
+        _moments.Clear();
+        _near?.Clear();
         (Count, _probability, _largestNorm, _largestCentred) = (0, 0, 0, 0);
         _symmetric = _semidefinite = Rows == Columns;
     }
@@ -209,9 +224,11 @@ public sealed class TermAccumulator<T>
     private void AddBlock(
         ReadOnlySpan2D<T> left, ReadOnlySpan2D<T> right, ReadOnlySpan<double> probabilities, Workspace? workspace)
     {
+        using var whole = Cancellation.Suspend();
         using Scope scope = Workspace.Enter(workspace);
         Span2D<double> u = SmallMatrix.Widen(left, scope), v = SmallMatrix.Widen(right, scope);
         Span2D<double> forLeft = scope.RentMatrix<double>(u.Height, Rows), forRight = scope.RentMatrix<double>(u.Height, Columns);
+        _near?.Add(u, v, probabilities, scope.Workspace);
         for (int k = 0; k < u.Height; k++)
         {
             Span<double> uk = u.GetRowSpan(k), vk = v.GetRowSpan(k);
@@ -225,9 +242,9 @@ public sealed class TermAccumulator<T>
             Vectors.Scale(probabilities[k], uk, uk);
         }
 
-        Dense.MultiplyAdd<double>(1, u, v, 1, _first, Transpose.A, scope.Workspace);
-        Dense.AddGram<double>(1, forLeft, 1, _left, scope.Workspace);
-        Dense.AddGram<double>(1, forRight, 1, _right, scope.Workspace);
+        Dense.MultiplyAdd<double>(1, u, v, 1, _moments.First, Transpose.A, scope.Workspace);
+        Dense.AddGram<double>(1, forLeft, 1, _moments.Left, scope.Workspace);
+        Dense.AddGram<double>(1, forRight, 1, _moments.Right, scope.Workspace);
     }
 
     [MethodImpl(Inline)]
@@ -247,10 +264,11 @@ public sealed class TermAccumulator<T>
 
     // The norm and the trace of V1 or V2.
     [MethodImpl(Hot)]
-    private (double Norm, double Trace) Covariance(
-        ReadOnlySpan2D<double> moment, double share, ReadOnlySpan2D<double> mean, Transpose transpose, Workspace workspace)
+    private (double Norm, double Trace) Covariance(double share, Transpose transpose, Workspace workspace)
     {
         using Scope scope = Workspace.Enter(workspace);
+        (Moments moments, double shift) = _near is { HoldsAll: true } ? (_near.Differences, _near.Size) : (_moments, 0);
+        ReadOnlySpan2D<double> moment = transpose == Transpose.B ? moments.Left : moments.Right;
         Span2D<double> covariance = scope.RentMatrix<double>(moment.Height, moment.Height);
         SmallMatrix.Combine(share, moment, 0, covariance);
 
@@ -258,7 +276,11 @@ public sealed class TermAccumulator<T>
         double lost = 0;
         if (TakesOneTerm)
         {
-            lost = Semidefinite.RoundingTolerance<double>(1) * (Count + Rows + Columns) * SmallMatrix.Trace(covariance);
+            double rounding = Semidefinite.RoundingTolerance<double>(1), trace = SmallMatrix.Trace(covariance);
+            double blur = rounding * Math.Sqrt(Rows + Columns) * shift;
+            lost = (rounding * (Count + Rows + Columns) * trace) + (blur * (blur + (2 * Math.Sqrt(trace))));
+            Span2D<double> mean = scope.RentMatrix<double>(Rows, Columns);
+            SmallMatrix.Combine<double>(share, moments.First, 0, mean);
             Dense.MultiplyAdd(-1, mean, mean, 1, covariance, transpose, workspace);
         }
 
@@ -279,7 +301,7 @@ public sealed class TermAccumulator<T>
         if (_model == TermModel.Outcomes && !Parameter.SumsToOne(_probability))
             Refuse($"The probabilities of the {Count} outcomes sum to {_probability}, but must sum to 1.");
         if (_model == TermModel.Observations && _probability == 0) Refuse($"There are no observations to estimate from.");
-        if (_largestNorm is not (0 or (> SmallestNorm and < LargestNorm)) || !double.IsFinite(SmallMatrix.Trace(_left)))
+        if (_largestNorm is not (0 or (> SmallestNorm and < LargestNorm)) || !double.IsFinite(SmallMatrix.Trace(_moments.Left)))
             Refuse($"The largest term has the norm {_largestNorm}, so the variance is out of range: rescale the terms.");
 
         static void Refuse(FormattableString message) =>

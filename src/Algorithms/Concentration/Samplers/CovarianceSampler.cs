@@ -9,8 +9,6 @@ namespace FastSketch.Algorithms;
 public readonly ref struct CovarianceSampler<T> : IMatrixSampler<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int SamplesPerBlock = 256;
-
     private readonly ReadOnlySpan2D<T> _data;
     private readonly int _samples;
 
@@ -45,13 +43,13 @@ public readonly ref struct CovarianceSampler<T> : IMatrixSampler<T>
     {
         RequireDestination(destination);
         var random = new RandomStream(seed);
-        T weight = Precision<T>.Of(1.0 / _samples);
-        for (int left = _samples; left > 0; left -= SamplesPerBlock)
+        using Scope outer = Workspace.Enter(workspace);
+        for (var mean = new MeanOfSquares<T>(destination, _samples, outer); mean.Wanted > 0;)
         {
-            using Scope scope = Workspace.Enter(workspace);
-            Span2D<T> rows = scope.RentMatrix<T>(Math.Min(left, SamplesPerBlock), Rows);
+            using Scope scope = Workspace.Enter(outer.Workspace);
+            Span2D<T> rows = scope.RentMatrix<T>(mean.Wanted, Rows);
             for (int i = 0; i < rows.Height; i++) _data.GetRowSpan(random.NextIndex(_data.Height)).CopyTo(rows.GetRowSpan(i));
-            Dense.AddGram(weight, rows, left == _samples ? T.Zero : T.One, destination, scope.Workspace);
+            mean.Add(rows);
         }
     }
 

@@ -8,8 +8,6 @@ namespace FastSketch.Algorithms;
 public readonly ref struct GaussianCovarianceSampler<T> : IMatrixSampler<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private const int SamplesPerBlock = 256;
-
     private readonly ReadOnlySpan2D<T> _factor;
     private readonly int _samples;
 
@@ -60,12 +58,12 @@ public readonly ref struct GaussianCovarianceSampler<T> : IMatrixSampler<T>
         Require.Shape<T>(destination, Rows, Rows);
         Require.Disjoint(destination, _factor, otherName: "factor");
         var random = new RandomStream(seed);
-        T weight = Precision<T>.Of(1.0 / _samples);
-        for (int left = _samples; left > 0; left -= SamplesPerBlock)
+        using Scope outer = Workspace.Enter(workspace);
+        for (var mean = new MeanOfSquares<T>(destination, _samples, outer); mean.Wanted > 0;)
         {
-            using Scope scope = Workspace.Enter(workspace);
-            Span2D<T> vectors = Draw(Math.Min(left, SamplesPerBlock), ref random, scope);
-            Dense.AddGram(weight, vectors, left == _samples ? T.Zero : T.One, destination, scope.Workspace);
+            using Scope scope = Workspace.Enter(outer.Workspace);
+            Span2D<T> vectors = Draw(mean.Wanted, ref random, scope);
+            mean.Add(vectors);
         }
     }
 

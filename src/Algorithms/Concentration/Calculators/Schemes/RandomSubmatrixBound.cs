@@ -48,7 +48,8 @@ public static class RandomSubmatrixBound
     private static (double Unit, double Mean, double TermBound) Normalize(
         double keepProbability, double singularValue, double columnNorm)
     {
-        double unit = Math.Max(Math.Max(NonNegative(singularValue), NonNegative(columnNorm)), double.Epsilon);
+        double largest = Math.Max(NonNegative(singularValue), NonNegative(columnNorm));
+        double unit = Math.Max(largest, Precision<double>.LeastNormal);
         double value = singularValue / unit, norm = columnNorm / unit;
         return (unit, Fraction(keepProbability) * value * value, norm * norm);
     }
