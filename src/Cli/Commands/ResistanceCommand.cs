@@ -21,7 +21,7 @@ internal sealed class ResistanceCommand : ToolCommand
     private readonly Option<int?> _samples =
         Flags.Count("--samples", "C", "Make this many solves, and report the bound that they buy.");
 
-    private readonly Option<bool> _exact = Flags.Switch("--exact", "Make one solve for each vertex.");
+    private readonly Option<bool> _exact = Flags.Switch("--exact", "Sample nothing, whatever it costs.");
 
     private readonly Option<string?> _output =
         Common.Output("the resistances, as text beside their vertices or else as a sparse matrix");
@@ -44,31 +44,39 @@ internal sealed class ResistanceCommand : ToolCommand
         int[] ends = pairs.Length == 0 ? [] : [.. pairs.Select(graph.VertexFinder())];
         using ResistorNetwork<double> network = Factor(job, graph);
         job.Report.Line("Graph", graph.Description).Fields(new { network.Vertices, network.Edges, network.Components });
-        bool converged = pairs.Length == 0 ? OfEdges(job, network, graph, output) : OfPairs(job, network, graph, ends, output);
-        if (!converged) job.Report.Miss("A solve did not converge.");
+        StopReason reason = pairs.Length == 0 ? OfEdges(job, network, graph, output) : OfPairs(job, network, graph, ends, output);
+        if (reason != StopReason.Converged) job.Report.Miss($"The resistances cannot be trusted: {Cause(job, graph, reason)}.");
     }
+
+    /// <summary>Why the solves on a graph fell short.</summary>
+    public static string Cause(Job job, Input graph, StopReason reason) => reason switch
+    {
+        StopReason.RangeOfScales => $"the weights span {graph.Survey(job).Decades:F0} decades, too many for the solves",
+        StopReason.IterationLimit => "the solves ran out of iterations",
+        _ => "rounding keeps the solves from the accuracy needed",
+    };
 
     public static ResistorNetwork<double> Factor(Job job, Input graph) => job.Timed(
         "Factoring", () => new ResistorNetwork<double>(
             graph.ToSparse(), new LaplacianOptions { Seed = job.Seed }, job.Workspace, job.Cancellation));
 
-    private static bool OfPairs(Job job, ResistorNetwork<double> network, Input graph, int[] ends, Destination? output)
+    private static StopReason OfPairs(Job job, ResistorNetwork<double> network, Input graph, int[] ends, Destination? output)
     {
         PairResistanceResult[] results = job.Timed(
             "Solving", () =>
                 ends.Chunk(2).Select(pair => network.Resistance(pair[0], pair[1], job.Workspace, job.Cancellation)).ToArray());
         IReadOnlyList<string> ids = graph.VertexIds!;
         Link[] links = [.. ends.Chunk(2).Zip(results, (pair, result) => new Link(ids[pair[0]], ids[pair[1]], result.Value))];
-        bool converged = results.All(result => result.Converged);
+        StopReason stopReason = results.Max(result => result.StopReason);
         job.Report.Line("Method", "one solve for each pair").Table("Resistance", links.Select(link => link.Cells()))
-            .Fields(new { converged, pairs = links });
+            .Fields(new { converged = stopReason == StopReason.Converged, stopReason, pairs = links });
         if (links.Any(link => double.IsInfinity(link.Resistance)))
             job.Report.Note("The resistance is infinite between vertices that no path joins.");
         if (output is not null) Write(output, links);
-        return converged;
+        return stopReason;
     }
 
-    private bool OfEdges(Job job, ResistorNetwork<double> network, Input graph, Destination? output)
+    private StopReason OfEdges(Job job, ResistorNetwork<double> network, Input graph, Destination? output)
     {
         Accuracy accuracy = job.Has(_exact) ? Accuracy.Exact
             : job.Get(_samples) is int samples ? Accuracy.Samples(samples, job.FailureProbability)
@@ -77,15 +85,18 @@ internal sealed class ResistanceCommand : ToolCommand
         ResistanceResult result = job.Timed(
             "Solving", () => network.EdgeResistances(resistances, accuracy, job.Seed, job.Workspace, job.Cancellation));
 
-        job.Report.Line("Method", $"{(result.IsExact ? "exact" : "random currents")}, {Show.Count(result.Solves, "solve")}")
-            .Fields(result);
-        if (!result.IsExact)
+        string work = result.Solves == 0 ? "from a sparse factor" : Show.Count(result.Solves, "solve");
+        job.Report.Line("Method", $"{(result.IsExact ? "exact" : "random currents")}, {work}").Fields(result);
+        if (result.IsExact && job.Has(_samples) && network.Edges > 0)
+            job.Report.Note("Random currents could not be solved for accurately, so the resistances are exact instead.");
+        if (!result.IsExact && !result.Converged) job.Report.Fields(new { job.FailureProbability });
+        else if (!result.IsExact)
             job.Report.Bound($"every edge within a factor 1 ± {Show.Number(result.ErrorBound, 3)}", job.FailureProbability);
         Link[] largest = [.. Links(resistances, graph.VertexIds!).OrderByDescending(link => link.Resistance).Take(ShownEdges)];
         job.Report.Table("Largest", largest.Select(link => link.Cells())).Fields(new { largest });
         if (output is { IsText: true }) Write(output, [.. Links(resistances, graph.VertexIds!)]);
         else output?.Write(resistances);
-        return result.Converged;
+        return result.StopReason;
     }
 
     private static IEnumerable<Link> Links(CsrMatrix<double> matrix, IReadOnlyList<string> ids)

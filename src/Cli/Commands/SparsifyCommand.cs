@@ -52,10 +52,12 @@ internal sealed class SparsifyCommand : ToolCommand
 
         job.Report.Line("Kept", Kept(result.Edges, network.Edges, "edges")).Fields(new { inputEdges = network.Edges })
             .Fields(result);
-        if (!result.Converged) job.Report.Miss("A solve did not converge.");
-        if (result.IsExact) return true;
-        job.Report.Bound($"xᵀL̃x is within a factor 1 ± {Show.Number(result.ErrorBound, 3)} of xᵀLx", job.FailureProbability)
-            .Line("Measured", $"{Show.Number(result.SmallestRatio, 3)} to {Show.Number(result.LargestRatio, 3)} (estimate)");
+        string failure = result.IsExact ? "Every edge was kept" : "The error could not be measured";
+        if (!result.Converged) job.Report.Miss($"{failure}: {ResistanceCommand.Cause(job, graph, result.StopReason)}.");
+        if (result.IsExact) return result.Converged;
+        job.Report.Bound($"xᵀL̃x is within a factor 1 ± {Show.Number(result.ErrorBound, 3)} of xᵀLx", job.FailureProbability);
+        if (!result.Converged) return false;
+        job.Report.Line("Measured", $"{Show.Number(result.SmallestRatio, 3)} to {Show.Number(result.LargestRatio, 3)} (estimate)");
         if (result.ErrorEstimate > result.ErrorBound) job.Report.Miss("The measured error is above its bound.");
         return false;
     }

@@ -8,9 +8,6 @@ namespace FastSketch.Sparse;
 /// </summary>
 internal sealed class EdgeSet
 {
-    // Files round their entries, so a row may miss a sum of zero by this share of its diagonal.
-    private const double AllowedRowSum = 1e-4;
-
     private readonly CsrMatrix<double> _upper = new();
     private int[] _labels = [], _sizes = [];
 
@@ -19,6 +16,12 @@ internal sealed class EdgeSet
     public int Count { [MethodImpl(Inline)] get => _upper.NonZeros; }
 
     public int Components { [MethodImpl(Inline)] get; private set; }
+
+    /// <summary>What was put down to rounding.</summary>
+    public Assumptions Assumptions { get; private set; }
+
+    /// <summary>The weights, right of the diagonal.</summary>
+    public CsrMatrix<double> Upper { [MethodImpl(Inline)] get => _upper; }
 
     /// <summary>The edges from <c>Starts[u]</c> to before <c>Starts[u + 1]</c> join u to later vertices.</summary>
     public ReadOnlySpan<int> Starts { [MethodImpl(Inline)] get => _upper.RowStarts; }
@@ -33,32 +36,44 @@ internal sealed class EdgeSet
     /// <summary>The number of vertices in each component.</summary>
     public ReadOnlySpan<int> Sizes { [MethodImpl(Inline)] get => new(_sizes, 0, Components); }
 
-    /// <summary>Takes the edges of a Laplacian. Anything else is refused, and leaves the old edges as they were.</summary>
+    /// <summary>
+    /// Takes the edges of what the survey finds to be a Laplacian. Anything else is refused, and leaves the old edges as they
+    /// were.
+    /// </summary>
     [MethodImpl(Hot)]
-    public void Refill<T>(CsrMatrix<T> laplacian, Workspace? workspace)
+    public void Refill<T>(CsrMatrix<T> laplacian, Workspace? workspace, MatrixKind kind = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        using var read = RequireSparse.Held(laplacian);
         RequireSparse.Square(laplacian);
         RequireSparse.Finite(laplacian);
-        RequireSparse.Symmetric(laplacian, workspace);
-        int vertices = laplacian.Rows;
-        for (int row = 0; row < vertices; row++) RequireRow(laplacian, row);
+        var survey = MatrixSurvey.Of(laplacian, kind, default, workspace, Cancellation.Current);
+        if (!survey.IsLaplacian) Refuse(laplacian, survey, kind, workspace);
+        bool isSymmetric = survey.Symmetry == Symmetry.Exact;
+        Assumptions = (isSymmetric ? 0 : Assumptions.Symmetrized) | (survey.RoundedComponents > 0 ? Assumptions.Laplacian : 0);
 
+        (int vertices, Poller poller) = (laplacian.Rows, default);
+        var rows = new StoredRows<T>(laplacian);
         CsrArrays<double> arrays = _upper.BeginFill(vertices, laplacian.NonZeros / 2);
         for (int u = 0, count = 0; u < vertices; arrays.RowStarts[++u] = count)
         {
-            ReadOnlySpan<int> columns = laplacian.ColumnsOf(u);
-            ReadOnlySpan<T> values = laplacian.ValuesOf(u);
+            ReadOnlySpan<int> columns = rows.ColumnsOf(u);
+            ReadOnlySpan<T> values = rows.ValuesOf(u);
+            poller.Count(8L * (1 + columns.Length));
             for (int i = 0; i < columns.Length; i++)
             {
-                if (columns[i] <= u || values[i] == T.Zero) continue;
-                (arrays.ColumnIndices[count], arrays.Values[count++]) = (columns[i], -Precision<T>.Widen(values[i]));
+                if (columns[i] <= u) continue;
+
+                // An entry without a mirror image is noise.
+                double entry = Precision<T>.Widen(values[i]), mirror = isSymmetric ? entry : rows[columns[i], u];
+                if (entry == 0 || mirror == 0) continue;
+                (arrays.ColumnIndices[count], arrays.Values[count++]) = (columns[i], -(entry + ((mirror - entry) / 2)));
             }
         }
 
         _upper.EndFill(vertices, vertices);
         if (_labels.Length < vertices) (_labels, _sizes) = (new int[vertices], new int[vertices]);
-        Components = Graph.Components(_upper, _labels.AsSpan(0, vertices));
+        Components = Sparse.Components.Label(new(_upper), _labels.AsSpan(0, vertices), 0.0, Cancellation.Current);
         _sizes.AsSpan(0, Components).Clear();
         foreach (int label in Labels) _sizes[label]++;
     }
@@ -71,6 +86,23 @@ internal sealed class EdgeSet
         where T : unmanaged, IFloatingPointIeee754<T> =>
         Graph.FillLaplacian(Starts, Ends, weights, laplacian, nameof(laplacian), shift);
 
+    /// <summary>Refills a matrix with <see cref="Upper"/>.</summary>
+    [MethodImpl(Hot)]
+    public void CopyTo(CsrMatrix<double> upper)
+    {
+        ReadOnlySpan<int> ends = Ends;
+        ReadOnlySpan<double> weights = Weights;
+        CsrArrays<double> arrays = upper.BeginFill(Vertices, Count);
+        Starts.CopyTo(arrays.RowStarts);
+        for (int e = 0; e < ends.Length; e++)
+        {
+            Cancellation.PollAt(e);
+            (arrays.ColumnIndices[e], arrays.Values[e]) = (ends[e], weights[e]);
+        }
+
+        upper.EndFill(Vertices, Vertices);
+    }
+
     /// <summary>Refills a matrix with a number for each edge, on both sides of the diagonal.</summary>
     [MethodImpl(Hot)]
     public void FillSymmetric<T>(ReadOnlySpan<double> values, CsrMatrix<T> matrix)
@@ -79,26 +111,19 @@ internal sealed class EdgeSet
         ReadOnlySpan<int> starts = Starts, ends = Ends;
         CsrArrays<T> arrays = matrix.BeginFill(Vertices, 2L * Count);
         for (int u = 0; u < Vertices; u++) arrays.RowStarts[u + 1] = starts[u + 1] - starts[u];
-        foreach (int v in ends) arrays.Count(v);
+        arrays.Count(ends);
         arrays.BeginPlacing();
         for (int u = 0, e = 0; u < Vertices; u++)
         {
             for (; e < starts[u + 1]; e++)
             {
+                Cancellation.PollAt(e);
                 arrays.Place(u, ends[e], Precision<T>.Of(values[e]));
                 arrays.Place(ends[e], u, Precision<T>.Of(values[e]));
             }
         }
 
         matrix.EndFill(Vertices, Vertices);
-    }
-
-    /// <summary>Whether some component falls apart without the edges that are lighter than a share of the heaviest.</summary>
-    [MethodImpl(Hot)]
-    public bool HangsByLessThan(double share, Workspace workspace)
-    {
-        using Scope scope = Workspace.Enter(workspace);
-        return Graph.Components(_upper, scope.Rent<int>(Vertices), share * Vectors.MaxAbs(Weights)) > Components;
     }
 
     /// <summary>The sum of the weights at each vertex.</summary>
@@ -112,6 +137,7 @@ internal sealed class EdgeSet
         {
             for (; e < starts[u + 1]; e++)
             {
+                Cancellation.PollAt(e);
                 degrees[u] += weights[e];
                 degrees[ends[e]] += weights[e];
             }
@@ -124,9 +150,10 @@ internal sealed class EdgeSet
     {
         ReadOnlySpan<int> starts = Starts, ends = Ends;
         ReadOnlySpan<double> weights = Weights;
-        double energy = 0;
+        (double energy, Poller poller) = (0, default);
         for (int u = 0, e = 0; u < x.Length; u++)
         {
+            poller.Count(1L + starts[u + 1] - e);
             for (; e < starts[u + 1]; e++) energy += weights[e] * (x[u] - x[ends[e]]) * (x[u] - x[ends[e]]);
         }
 
@@ -138,9 +165,11 @@ internal sealed class EdgeSet
     public void Multiply(ReadOnlySpan<double> weights, ReadOnlySpan<double> x, Span<double> y)
     {
         ReadOnlySpan<int> starts = Starts, ends = Ends;
+        Poller poller = default;
         y.Clear();
         for (int u = 0, e = 0; u < x.Length; u++)
         {
+            poller.Count(1L + starts[u + 1] - e);
             double outflow = 0;
             for (; e < starts[u + 1]; e++)
             {
@@ -153,7 +182,7 @@ internal sealed class EdgeSet
         }
     }
 
-    /// <summary><c>currents = Bᵀ·W^½·G</c> for the next Gaussians G of a stream.</summary>
+    /// <summary><c>currents += Bᵀ·W^½·G</c> for the next Gaussians G of a stream.</summary>
     [MethodImpl(Hot)]
     public void InjectGaussians(ref RandomStream random, Span2D<double> currents, Workspace workspace)
     {
@@ -162,11 +191,12 @@ internal sealed class EdgeSet
         ReadOnlySpan<int> starts = Starts, ends = Ends;
         int width = currents.Width;
         Span<double> gaussians = scope.Rent<double>(Batch * width);
-        currents.Clear();
+        Poller poller = default;
         for (int u = 0, e = 0; u < currents.Height; u++)
         {
             for (; e < starts[u + 1]; e++)
             {
+                poller.Count(4L * width);
                 if (e % Batch == 0) random.FillGaussian(gaussians);
                 Span<double> row = gaussians.Slice(e % Batch * width, width);
                 double root = Math.Sqrt(Weights[e]);
@@ -181,8 +211,10 @@ internal sealed class EdgeSet
     public void AddSquaredDistances(ReadOnlySpan2D<double> points, Span<double> sums)
     {
         ReadOnlySpan<int> starts = Starts, ends = Ends;
+        Poller poller = default;
         for (int u = 0, e = 0; u < points.Height; u++)
         {
+            poller.Count((1L + starts[u + 1] - e) * points.Width);
             for (; e < starts[u + 1]; e++) sums[e] += Vectors.SquaredDistance(points.GetRowSpan(u), points.GetRowSpan(ends[e]));
         }
     }
@@ -206,25 +238,40 @@ internal sealed class EdgeSet
         for (int v = 0; v < x.Length; v++) x[v] -= means[labels[v]];
     }
 
-    [MethodImpl(Hot)]
-    private static void RequireRow<T>(CsrMatrix<T> laplacian, int row)
+    // Names the entry that keeps a matrix from being a Laplacian.
+    [DoesNotReturn]
+    private static void Refuse<T>(CsrMatrix<T> laplacian, MatrixSurvey survey, MatrixKind kind, Workspace? workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        ReadOnlySpan<int> columns = laplacian.ColumnsOf(row);
-        ReadOnlySpan<T> values = laplacian.ValuesOf(row);
-        double diagonal = 0, degree = 0;
-        for (int i = 0; i < columns.Length; i++)
+        const string Advice = "Graph.Laplacian builds one from edges or an adjacency matrix.";
+        var rows = new StoredRows<T>(laplacian);
+        (int i, int j) = (survey.AsymmetricRow, survey.AsymmetricColumn);
+        if (survey.Symmetry < Symmetry.UpToRounding)
+            Throw($"[{i}, {j}] is {laplacian[i, j]} and [{j}, {i}] is {laplacian[j, i]}, but a Laplacian is symmetric. {Advice}");
+
+        using Scope scope = Workspace.Enter(workspace);
+        Span<int> floating = scope.Rent<int>(rows.Count);
+        MatrixSurvey.Of(laplacian, kind, floating, scope.Workspace, Cancellation.Current);
+        (int worst, double worstShare) = (0, 0);
+        for (int row = 0; row < rows.Count; row++)
         {
-            if (columns[i] == row) diagonal = Precision<T>.Widen(values[i]);
-            else if (values[i] <= T.Zero) degree -= Precision<T>.Widen(values[i]);
-            else Refuse(nameof(laplacian), $"[{row}, {columns[i]}] is {values[i]}, an edge of negative weight");
+            var balance = RowBalance.Of(rows, row, default);
+            double share = Math.Abs(balance.Sum) / balance.Weight;
+            if (floating[row] < 0 && share > worstShare) (worst, worstShare) = (row, share);
+            if (!balance.HasPositiveEntry) continue;
+            foreach (int column in rows.ColumnsOf(row))
+            {
+                if (column != row && rows[row, column] > 0)
+                    Throw($"[{row}, {column}] is {laplacian[row, column]}, an edge of negative weight. {Advice}");
+            }
         }
 
-        if (!(Math.Abs(diagonal - degree) <= AllowedRowSum * diagonal))
-            Refuse(nameof(laplacian), $"[{row}, {row}] is {diagonal}, but the weights in its row add up to {degree}");
-    }
+        double weight = RowBalance.Of(rows, worst, default).Weight;
+        const string WayOut = "Set LaplacianOptions.Kind to Laplacian to ignore the diagonal.";
+        Throw($"[{worst}, {worst}] is {laplacian[worst, worst]}, but the weights in its row add up to {weight}. {WayOut}");
 
-    [DoesNotReturn]
-    private static void Refuse(string name, FormattableString fault) => throw new ArgumentException(
-        $"{name}{FormattableString.Invariant(fault)}. Graph.Laplacian builds one from edges or an adjacency matrix.", name);
+        [DoesNotReturn]
+        static void Throw(FormattableString fault) =>
+            throw new ArgumentException(nameof(laplacian) + FormattableString.Invariant(fault), nameof(laplacian));
+    }
 }

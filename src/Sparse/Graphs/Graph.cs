@@ -137,9 +137,10 @@ public static partial class Graph
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int vertices = starts.Length - 1;
-        long edges = 0;
+        (long edges, Poller poller) = (0, default);
         for (int u = 0; u < vertices; u++)
         {
+            poller.Count(1L + starts[u + 1] - starts[u]);
             for (int e = starts[u]; e < starts[u + 1]; e++) edges += ends[e] > u && weights[e] != T.Zero ? 1 : 0;
         }
 
@@ -147,6 +148,7 @@ public static partial class Graph
         arrays.BeginCounting();
         for (int u = 0; u < vertices; u++)
         {
+            poller.Count(1L + starts[u + 1] - starts[u]);
             for (int e = starts[u]; e < starts[u + 1]; e++)
             {
                 if (ends[e] <= u || weights[e] == T.Zero) continue;
@@ -159,7 +161,11 @@ public static partial class Graph
 
         arrays.BeginPlacing();
         for (int u = 0; u < vertices; u++)
+        {
+            poller.Count(8L * (1 + starts[u + 1] - starts[u]));
             PlaceVertex(arrays, u, ends[starts[u]..starts[u + 1]], weights[starts[u]..starts[u + 1]], name, shift);
+        }
+
         laplacian.EndFill(vertices, vertices);
     }
 

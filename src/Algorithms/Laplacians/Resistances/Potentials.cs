@@ -2,181 +2,183 @@ using FastSketch.Sparse;
 
 namespace FastSketch.Algorithms;
 
-/// <summary>
-/// The solves of one call on a resistor network, a block of currents at a time, and whether they all converged.
-/// </summary>
+/// <summary>The solves of one call on a resistor network, a block of currents at a time, with a bound on their error.</summary>
+/// <remarks>
+/// Errors are roots of energies, as the <see cref="SpanningForest"/> bounds them. A solve that misses its share of the allowance
+/// is tightened, and then repeated with the exact factor. The noise of rounding may take the other half.
+/// </remarks>
 internal ref struct Potentials
 {
     /// <summary>The columns of a block: enough for the vector registers of a few threads.</summary>
     public const int Width = 32;
 
-    private const double SketchTolerance = 1e-7, AcceptedResidual = 1e-5;
+    // A residual of this share of the allowance is enough for most graphs. Few solves get below the least.
+    private const double FirstTolerance = 1e-4, Tightening = 1e-2, LeastTolerance = 1e-14;
     private const int IterationsOnceFailed = 50;
 
-    // A random current over a lighter cut drowns in the rounding of the others, and no residual shows it.
-    private const double LightestCut = 1e-20;
-    private const long SeedLabel = 0x526573697374;
-
+    private readonly Circuit _circuit;
     private readonly EdgeSet _edges;
-    private readonly LaplacianSolver<double> _solver;
     private readonly Workspace _workspace;
-    private readonly CancellationToken _cancellationToken;
     private readonly Span<double> _currents, _potentials;
-    private RandomStream _random;
+    private readonly double _allowance;
+    private double _tolerance;
 
+    /// <param name="circuit">The network.</param>
+    /// <param name="width">The most columns of any block.</param>
+    /// <param name="allowance">The error that is accepted.</param>
+    /// <param name="factor">The exact factor, if it is to be used from the start.</param>
+    /// <param name="scope">The running call.</param>
     [MethodImpl(Hot)]
-    public Potentials(EdgeSet edges, LaplacianSolver<double> solver, long seed, Scope scope, CancellationToken cancellationToken)
+    public Potentials(Circuit circuit, int width, double allowance, SupernodalFactor? factor, Scope scope)
     {
-        (_edges, _solver, _workspace, _cancellationToken) = (edges, solver, scope.Workspace, cancellationToken);
-        _currents = scope.Rent<double>(checked(edges.Vertices * Width));
+        (_circuit, _edges, _workspace, Factor) = (circuit, circuit.Edges, scope.Workspace, factor);
+        _currents = scope.Rent<double>(checked(_edges.Vertices * width));
         _potentials = scope.Rent<double>(_currents.Length);
-        _random = new RandomStream(RandomStream.DeriveSeed(seed, SeedLabel));
+        (_allowance, _tolerance) = (allowance, Math.Max(FirstTolerance * allowance, LeastTolerance));
+        if (!(circuit.Forest.Noise <= allowance / 2)) StopReason = circuit.Obstacle;
     }
 
-    public bool Converged { [MethodImpl(Inline)] get; private set; } = true;
+    /// <summary>Why the error exceeds the allowance, which may be known before any solve.</summary>
+    public StopReason StopReason { [MethodImpl(Inline)] get; private set; }
+
+    public readonly bool Converged { [MethodImpl(Inline)] get => StopReason == StopReason.Converged; }
+
+    /// <summary>The exact factor, once it is in use.</summary>
+    public SupernodalFactor? Factor { [MethodImpl(Inline)] get; private set; }
 
     public int Solves { [MethodImpl(Inline)] get; private set; }
 
+    /// <summary>The energy of the errors of all columns so far, without the noise.</summary>
+    public double SquaredError { [MethodImpl(Inline)] get; private set; }
+
+    /// <summary>
+    /// <c>L⁺·Bᵀ·W^½·G</c> for fresh Gaussians G. In each column, a squared drop is a resistance times a χ² variable. The
+    /// allowance is for the root mean square of the columns' errors.
+    /// </summary>
     [MethodImpl(Hot)]
-    public static PairResistanceResult Between(
-        LaplacianSolver<double> solver, int u, int v, Workspace? workspace, CancellationToken cancellationToken)
+    public Span2D<double> OfGaussians(ref RandomStream random, int columns)
     {
-        double tolerance = ExactTolerance(solver, workspace);
-        using Scope scope = Workspace.Enter(workspace);
-        Span<double> currents = scope.Rent<double>(solver.Rows), x = scope.Rent<double>(solver.Rows);
-        currents.Clear();
-        (currents[u], currents[v]) = (1, -1);
-        SolveResult solve = solver.Solve(currents, x, tolerance, default, scope.Workspace, cancellationToken);
-        return new PairResistanceResult { Value = x[u] - x[v], Converged = solve.RelativeResidual <= AcceptedResidual };
+        _edges.InjectGaussians(ref random, NoCurrents(columns), _workspace);
+        return Solve(columns, shares: columns);
     }
 
     /// <summary>
-    /// <c>L⁺·Bᵀ·W^½·G</c> for fresh Gaussians G. In each column, a squared drop is a resistance times a χ² variable.
+    /// Some columns of <c>L⁺·Bᵀ·W^½</c>. Over all of them, the squared drops add up to the resistance, and the squared errors to
+    /// at most the square of the allowance.
     /// </summary>
-    [MethodImpl(Hot)]
-    public Span2D<double> OfGaussians(int columns)
-    {
-        if (_random.Position == 0) Converged &= !_edges.HangsByLessThan(LightestCut, _workspace);
-        _edges.InjectGaussians(ref _random, Currents(columns), _workspace);
-        return Solve(columns, SketchTolerance);
-    }
-
-    /// <summary>Some columns of <c>L⁺·Bᵀ·W^½</c>. Over all of them, the squared drops add up to the resistance.</summary>
     [MethodImpl(Hot)]
     public Span2D<double> OfEdges(int first, int columns)
     {
-        Span2D<double> currents = Currents(columns);
-        currents.Clear();
+        Span2D<double> currents = NoCurrents(columns);
         for (int e = first, u = 0; e < first + columns; e++)
         {
             while (_edges.Starts[u + 1] <= e) u++;
             currents[_edges.Ends[e], e - first] = -(currents[u, e - first] = Math.Sqrt(_edges.Weights[e]));
         }
 
-        return Solve(columns, ExactTolerance(_solver, _workspace));
+        return Solve(columns, shares: (double)columns / _edges.Count);
     }
 
-    /// <summary>The resistance of each edge, as the mean of some sampled ones.</summary>
+    /// <summary>For each of some vertices, a current of the root of its degree flows to the root of its tree.</summary>
     [MethodImpl(Hot)]
-    public void SampleEdgeResistances(int samples, Span<double> resistances)
+    public Span2D<double> OfVertices(int first, int columns)
     {
-        resistances.Clear();
-        for (int left = samples; left > 0; left -= Width)
-            _edges.AddSquaredDistances(OfGaussians(Math.Min(left, Width)), resistances);
-        Vectors.Scale(1.0 / samples, resistances, resistances);
-    }
-
-    /// <summary>The resistance of each edge as <c>(L⁺ᵤᵤ − L⁺ᵥᵤ) + (L⁺ᵥᵥ − L⁺ᵤᵥ)</c>, with a solve for each vertex.</summary>
-    [MethodImpl(Hot)]
-    public void ComputeEdgeResistances(Span<double> resistances)
-    {
-        ReadOnlySpan<int> starts = _edges.Starts, ends = _edges.Ends;
-        double tolerance = ExactTolerance(_solver, _workspace);
-        resistances.Clear();
-        for (int first = 0; first < _edges.Vertices; first += Width)
+        Span2D<double> currents = NoCurrents(columns);
+        for (int v = first; v < first + columns; v++)
         {
-            int columns = Math.Min(Width, _edges.Vertices - first);
-            Span2D<double> currents = Currents(columns);
-            currents.Clear();
-            for (int j = 0; j < columns; j++) currents[first + j, j] = 1;
-            Span2D<double> inverse = Solve(columns, tolerance);
-            for (int u = 0, e = 0; u < first + columns; u++)
+            currents[v, v - first] = Math.Sqrt(_circuit.Degrees[v]);
+            currents[_circuit.Forest.RootOf(_edges.Labels[v]), v - first] -= Math.Sqrt(_circuit.Degrees[v]);
+        }
+
+        return Solve(columns, shares: 1);
+    }
+
+    /// <summary>The potentials of one column of currents.</summary>
+    [MethodImpl(Hot)]
+    public Span<double> Of(scoped ReadOnlySpan<double> currents)
+    {
+        currents.CopyTo(_currents);
+        Solve(1, shares: 1);
+        return _potentials[..currents.Length];
+    }
+
+    /// <summary>The resistance between two vertices of one component, to a relative error of the allowance squared.</summary>
+    [MethodImpl(Hot)]
+    public double Between(int u, int v)
+    {
+        Span2D<double> currents = NoCurrents(1);
+        (currents[u, 0], currents[v, 0]) = (1, -1);
+        Solve(1, shares: 1, pair: (u, v));
+        return LowerBound(u, v);
+    }
+
+    // 2·bᵀx − xᵀLx falls short of the resistance by exactly the energy of the error of x.
+    [MethodImpl(Hot)]
+    private readonly double LowerBound(int u, int v) => double.MaxNumber(
+        (2 * (_potentials[u] - _potentials[v])) - _edges.Energy(_potentials[.._edges.Vertices]), _circuit.LeastResistance(u, v));
+
+    [MethodImpl(Hot)]
+    private readonly Span2D<double> NoCurrents(int columns)
+    {
+        Span<double> currents = _currents[..(_edges.Vertices * columns)];
+        for (int first = 0; first < currents.Length; first += Poller.Interval / 8)
+        {
+            Cancellation.Poll();
+            currents.Slice(first, Math.Min(Poller.Interval / 8, currents.Length - first)).Clear();
+        }
+
+        return currents.AsSpan2D(_edges.Vertices, columns);
+    }
+
+    // The block's squared error may be so many shares of the squared allowance; for a pair, times their resistance.
+    [MethodImpl(Hot)]
+    private Span2D<double> Solve(int columns, double shares, (int U, int V)? pair = null)
+    {
+        Span2D<double> currents = _currents.AsSpan2D(_edges.Vertices, columns), x = _potentials.AsSpan2D(_edges.Vertices, columns);
+        Solves += columns;
+        for (bool again = false; ; again = true)
+        {
+            SolveResult solve = Factor is null ? Iterate(currents, x, again) : Substitute(currents, x);
+            if (!Converged) return x;
+
+            double error = _circuit.Forest.SquaredError(_edges, currents, x, _workspace);
+            if (error / (pair is var (u, v) ? LowerBound(u, v) : 1) <= shares * _allowance * _allowance / 4)
             {
-                for (; e < starts[u + 1]; e++)
-                {
-                    int v = ends[e];
-                    if (u >= first) resistances[e] += inverse[u, u - first] - inverse[v, u - first];
-                    if ((uint)(v - first) < (uint)columns) resistances[e] += inverse[v, v - first] - inverse[u, v - first];
-                }
+                SquaredError += error;
+                return x;
+            }
+
+            if (solve.Converged && _tolerance > LeastTolerance && double.IsFinite(error))
+            {
+                _tolerance = Math.Max(Tightening * _tolerance, LeastTolerance);
+            }
+            else if (Factor is not null || (Factor = _circuit.Direct.AsLastResort(_workspace)) is null)
+            {
+                StopReason = solve.Iterations >= 2000 ? StopReason.IterationLimit : _circuit.Obstacle;
+                return x;
             }
         }
     }
 
-    /// <summary>
-    /// The extreme eigenvalues of <c>L⁺·Δ</c> for the Laplacian Δ of a change of the weights, by Lanczos in the inner product of
-    /// L.
-    /// </summary>
     [MethodImpl(Hot)]
-    public (double Smallest, double Largest) MeasureChange(ReadOnlySpan<double> changes)
+    private readonly SolveResult Iterate(Span2D<double> currents, Span2D<double> x, bool again)
     {
-        const int Steps = 48;
-        using Scope scope = Workspace.Enter(_workspace);
-        Span<double> alphas = scope.Rent<double>(Steps), betas = scope.Rent<double>(Steps);
-        Span<double> vector = scope.Rent<double>(_edges.Vertices), previous = scope.Rent<double>(vector.Length);
-        Span<double> product = _currents[..vector.Length], next = _potentials[..vector.Length];
-        OfGaussians(1);
-        vector.Clear();
-        int steps = 0;
-        for (double beta = Math.Sqrt(_edges.Energy(next)), least = 0; steps < Steps && beta > least; steps++)
-        {
-            vector.CopyTo(previous);
-            Vectors.Scale(1 / beta, next, vector);
-            _edges.Multiply(changes, vector, product);
-            Solve(1, SketchTolerance);
-            alphas[steps] = Vectors.Dot<double>(vector, product);
-            Vectors.AddScaled(-alphas[steps], vector, next);
-            Vectors.AddScaled(-beta, previous, next);
-            betas[steps] = beta = Math.Sqrt(_edges.Energy(next));
+        var options = new SolveOptions { MaxIterations = Converged ? null : IterationsOnceFailed, UseStartingGuess = again };
+        return _circuit.Solver.Solve(currents, x, _tolerance, options, [], _workspace, Cancellation.Current);
+    }
 
-            // What is left below this is the error of the solves.
-            least = Math.Max(least, 100 * SketchTolerance * double.Hypot(alphas[steps], beta));
+    // The result says that no tighter tolerance would help.
+    [MethodImpl(Hot)]
+    private readonly SolveResult Substitute(Span2D<double> currents, Span2D<double> x)
+    {
+        Poller poller = default;
+        for (int v = 0; v < x.Height; v++)
+        {
+            poller.Count(8L * x.Width);
+            currents.GetRowSpan(v).CopyTo(x.GetRowSpan(v));
         }
 
-        if (steps == 0) return default;
-        double largest = Krylov.LargestEigenvalue(alphas[..steps], betas[..steps]);
-        Vectors.Scale(-1, alphas[..steps], alphas);
-        return (-Krylov.LargestEigenvalue(alphas[..steps], betas[..steps]), largest);
-    }
-
-    /// <summary>Forgets solves whose results are thrown away.</summary>
-    [MethodImpl(Inline)]
-    public void Retry() => Converged = true;
-
-    // Rounding x leaves a residual of about ε·‖L‖·‖x‖, and iterating beyond that only does harm. The factor tells how large x is
-    // for a typical unit current.
-    [MethodImpl(Hot)]
-    private static double ExactTolerance(LaplacianSolver<double> solver, Workspace? workspace)
-    {
-        using Scope scope = Workspace.Enter(workspace);
-        Span<double> currents = scope.Rent<double>(solver.Rows), x = scope.Rent<double>(solver.Rows);
-        Krylov.Randomize(currents, SeedLabel, run: 0);
-        Krylov.Normalize(currents);
-        solver.Factor.Multiply(currents, x, scope.Workspace);
-        double floor = Precision<double>.Epsilon * Vectors.MaxAbs(solver.Factor.Matrix.Values) * Vectors.Norm<double>(x);
-        return double.MinNumber(Math.Max(16 * floor, 1e-11), AcceptedResidual);
-    }
-
-    [MethodImpl(Inline)]
-    private readonly Span2D<double> Currents(int columns) => _currents.AsSpan2D(_edges.Vertices, columns);
-
-    [MethodImpl(Hot)]
-    private Span2D<double> Solve(int columns, double tolerance)
-    {
-        Span2D<double> potentials = _potentials.AsSpan2D(_edges.Vertices, columns);
-        var options = new SolveOptions { MaxIterations = Converged ? null : IterationsOnceFailed };
-        SolveResult worst = _solver.Solve(Currents(columns), potentials, tolerance, options, [], _workspace, _cancellationToken);
-        Converged &= worst.RelativeResidual <= AcceptedResidual;
-        Solves += columns;
-        return potentials;
+        Factor!.Solve(x, _workspace, Cancellation.Current);
+        return default;
     }
 }

@@ -6,25 +6,31 @@ public readonly record struct PairResistanceResult
     /// <summary>The resistance: zero from a vertex to itself, and infinite between components.</summary>
     public double Value { get; init; }
 
-    /// <summary>Whether the solve behind it converged.</summary>
+    /// <summary>Whether its relative error is known to be below 10⁻⁸.</summary>
     public bool Converged { get; init; }
+
+    /// <summary>Why not, if it did not converge.</summary>
+    public StopReason StopReason { get; init; }
 }
 
 /// <summary>How many effective resistances were computed at once, and how well.</summary>
 public readonly record struct ResistanceResult
 {
-    /// <summary>Whether every solve converged. If not, <see cref="ErrorBound"/> is infinite.</summary>
+    /// <summary>Whether the solves were accurate enough. If not, <see cref="ErrorBound"/> is infinite.</summary>
     public bool Converged { get; init; }
 
-    /// <summary>Whether nothing was sampled, because that was asked for or was cheaper.</summary>
+    /// <summary>Why not, if it did not converge.</summary>
+    public StopReason StopReason { get; init; }
+
+    /// <summary>Whether nothing was sampled, because that was asked for, was cheaper, or was the only way.</summary>
     public bool IsExact { get; init; }
 
-    /// <summary>The number of right-hand sides that were solved for.</summary>
+    /// <summary>The number of right-hand sides that were solved for. The exact factor needs none.</summary>
     public int Solves { get; init; }
 
     /// <summary>
-    /// The ε for which all resistances are within a factor 1 ± ε of the true ones, except with the failure probability. It takes
-    /// the solves as exact.
+    /// The ε for which all resistances are within a factor 1 ± ε of the true ones, except with the failure probability. It counts
+    /// the error of the solves. For an exact result, less than 10⁻¹⁰ (10⁻⁵ in <see cref="float"/>) is given as zero.
     /// </summary>
     public double ErrorBound { get; init; }
 }
@@ -32,8 +38,14 @@ public readonly record struct ResistanceResult
 /// <summary>The size and the quality of a spectral sparsifier L̃ of a Laplacian L.</summary>
 public readonly record struct SpectralSparsifierResult
 {
-    /// <summary>Whether every solve converged. If those for the resistances did not, every edge was kept.</summary>
+    /// <summary>
+    /// Whether every solve was accurate enough. If those for the resistances were not, every edge was kept. If those of the
+    /// measurement were not, the ratios are NaN, and the bound still holds.
+    /// </summary>
     public bool Converged { get; init; }
+
+    /// <summary>Why not, if it did not converge.</summary>
+    public StopReason StopReason { get; init; }
 
     /// <summary>Whether every edge was kept at its weight.</summary>
     public bool IsExact { get; init; }

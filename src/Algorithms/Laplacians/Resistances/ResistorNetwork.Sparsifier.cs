@@ -12,6 +12,9 @@ public sealed partial class ResistorNetwork<T>
     // This many samples per unit of ln(m/δ) keep every leverage above 0.65 of its true value.
     private const int SamplesPerLog = 25;
 
+    // The error of the solves, as the root of an energy: for leverages, where it costs 1% more edges, and for the measurement.
+    private const double LeverageAllowance = 4e-3, MeasurementAllowance = 1e-4;
+
     /// <summary>
     /// Samples a graph with fewer edges and nearly the same Laplacian, and measures how near it is. Edge e is kept with
     /// probability p = min(1, ρ·wₑ·Rₑ) and then has the weight wₑ/p (Spielman and Srivastava).
@@ -24,7 +27,7 @@ public sealed partial class ResistorNetwork<T>
     /// <param name="accuracy">A spectral error ε, or as <see cref="Accuracy.Samples"/> the expected number of edges.</param>
     /// <param name="seed">The seed of the resistances and of the choice of edges.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked in every iteration of a solve.</param>
+    /// <param name="cancellationToken">Checked throughout.</param>
     /// <exception cref="ArgumentException">The accuracy is in the Frobenius norm.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     [MethodImpl(Hot)]
@@ -33,78 +36,123 @@ public sealed partial class ResistorNetwork<T>
         CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(sparsifier);
-        _solver.Factor.RequireUsable();
-        RequireKind(accuracy);
+        using var write = sparsifier.Guard.Write(cancellationToken);
+        using var read = _guard.Read(cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
+        ErrorBudget.RequireKind(accuracy);
         using Scope scope = Workspace.Enter(workspace);
         Span<double> perEdge = scope.Rent<double>(Edges);
         Span<T> weights = scope.Rent<T>(Edges);
-        var potentials = new Potentials(_edges, _solver, seed, scope, cancellationToken);
 
-        double oversampling = ChooseProbabilities(ref potentials, accuracy, perEdge, scope);
+        (double oversampling, StopReason reason) = ChooseProbabilities(accuracy, seed, perEdge, scope.Workspace);
+        if (double.IsPositiveInfinity(oversampling)) perEdge.Fill(1);
         bool exact = !perEdge.ContainsAnyExcept(1);
         int kept = Draw(perEdge, weights, seed);
-        for (int e = 0; e < perEdge.Length; e++) perEdge[e] = Precision<T>.Widen(weights[e]) - _edges.Weights[e];
-        (double smallest, double largest) = exact ? default : potentials.MeasureChange(perEdge);
+        (double smallest, double largest) = (0, 0);
+        if (!exact) (smallest, largest, reason) = MeasureChange(perEdge, seed, scope.Workspace);
 
-        _edges.FillLaplacian<T>(weights, sparsifier);
+        Circuit.Edges.FillLaplacian<T>(weights, sparsifier);
         return new SpectralSparsifierResult
         {
-            Converged = potentials.Converged,
+            Converged = reason == StopReason.Converged,
+            StopReason = reason,
             IsExact = exact,
             Edges = kept,
-            ErrorBound = exact ? 0 : SpielmanSrivastava.Deviation(HalfOfFailure(accuracy), oversampling, Vertices),
+            ErrorBound = exact ? 0 : SpielmanSrivastava.Deviation(accuracy.FailureProbability, oversampling, TwiceVertices),
             SmallestRatio = Math.Max(0, 1 + smallest),
             LargestRatio = 1 + largest,
         };
     }
 
-    // Returns the ρ that holds for the true leverages. Half of the failure probability goes to the resistances.
+    // Half of the failure probability δ goes to the resistances. The bound depends on n/δ, and half of a tiny δ would underflow.
+    private long TwiceVertices { [MethodImpl(Inline)] get => 2L * Vertices; }
+
+    // Returns the ρ that holds for the true leverages: infinite if every edge is to be kept.
     [MethodImpl(Hot)]
-    private double ChooseProbabilities(ref Potentials potentials, Accuracy accuracy, Span<double> probabilities, Scope scope)
+    private (double Oversampling, StopReason Reason) ChooseProbabilities(
+        Accuracy accuracy, long seed, Span<double> probabilities, Workspace workspace)
     {
-        probabilities.Fill(1);
-        bool budget = accuracy.Kind == AccuracyKind.Samples;
-        if (accuracy.Kind == AccuracyKind.Exact || Edges <= accuracy.SampleCount) return double.PositiveInfinity;
+        const double KeepAll = double.PositiveInfinity;
+        bool hasCount = accuracy.Kind == AccuracyKind.Samples;
+        if (accuracy.Kind == AccuracyKind.Exact || Edges <= accuracy.SampleCount) return (KeepAll, StopReason.Converged);
 
-        double share = HalfOfFailure(accuracy), log = Math.Log(Edges) - Math.Log(share);
-        double oversampling = budget ? 0 : SpielmanSrivastava.Oversampling(accuracy.Tolerance, share, Vertices);
-        Span<double> floors = scope.Rent<double>(Edges), leverages = scope.Rent<double>(Edges);
-        if (oversampling * LeverageFloors(floors, scope) >= 1) return double.PositiveInfinity;
+        double failure = accuracy.FailureProbability, log = Math.Log(2.0 * Edges) - Math.Log(failure);
+        double oversampling = hasCount ? 0 : SpielmanSrivastava.Oversampling(accuracy.Tolerance, failure, TwiceVertices);
+        if (oversampling * LeastLeverage() >= 1) return (KeepAll, StopReason.Converged);
 
-        int samples = budget ? SamplesForBudget : (int)Math.Ceiling(SamplesPerLog * log);
-        if (samples >= Vertices) potentials.ComputeEdgeResistances(leverages);
-        bool sampled = samples < Vertices || !potentials.Converged;
-        potentials.Retry();
-        if (sampled) potentials.SampleEdgeResistances(samples, leverages);
-        if (!potentials.Converged) return double.PositiveInfinity;
+        int samples = hasCount ? SamplesForBudget : (int)Math.Ceiling(SamplesPerLog * log);
+        var budget = new ErrorBudget(samples < Vertices ? samples : 0, 0, LeverageAllowance);
+        Span<double> leverages = probabilities;
+        var estimates = EdgeEstimates.Compute(Circuit, budget, mustSample: false, Currents(seed), leverages, workspace);
+        if (estimates.StopReason != StopReason.Converged) return (KeepAll, estimates.StopReason);
 
-        for (int e = 0; e < leverages.Length; e++) leverages[e] = Math.Clamp(_edges.Weights[e] * leverages[e], floors[e], 1);
-        double shortfall = sampled ? Shortfall(2 * log / samples) : 1;
-        double factor = budget ? FactorForBudget(leverages, accuracy.SampleCount) : oversampling / shortfall;
+        // A leverage that underflowed would never be drawn.
+        ReadOnlySpan<double> weights = Circuit.Edges.Weights;
+        for (int e = 0; e < leverages.Length; e++) leverages[e] = Math.Clamp(weights[e] * leverages[e], 1e-300, 1);
+        double root = estimates.Budget.Samples > 0 ? Math.Sqrt(Shortfall(2 * log / samples)) : 1;
+        double shortfall = Math.Max(Math.Pow(Math.Max(root - estimates.Error, 0), 2), 1e-100);
+        double factor = hasCount ? FactorForBudget(leverages, accuracy.SampleCount) : oversampling / shortfall;
         for (int e = 0; e < leverages.Length; e++) probabilities[e] = Math.Min(1, factor * leverages[e]);
-        return budget ? factor * shortfall : oversampling;
+        return (hasCount ? factor * shortfall : oversampling, StopReason.Converged);
     }
 
-    [MethodImpl(Inline)]
-    private static double HalfOfFailure(in Accuracy accuracy) => Math.Max(accuracy.FailureProbability / 2, double.Epsilon);
-
-    // All current passes the edges of either end, so R ≥ 1/degree. Returns the least floor: sparse graphs then need no solve.
+    // A floor under all leverages, with which sparse graphs need no solve.
     [MethodImpl(Hot)]
-    private double LeverageFloors(Span<double> floors, Scope scope)
+    private double LeastLeverage()
     {
-        Span<double> degrees = scope.Rent<double>(Vertices);
-        _edges.Degrees(degrees);
+        EdgeSet edges = Circuit.Edges;
         double least = 1;
         for (int u = 0, e = 0; u < Vertices; u++)
         {
-            for (; e < _edges.Starts[u + 1]; e++)
+            for (; e < edges.Starts[u + 1]; e++)
             {
-                floors[e] = Math.Max(_edges.Weights[e] / Math.Min(degrees[u], degrees[_edges.Ends[e]]), 1e-300);
-                least = Math.Min(least, floors[e]);
+                Cancellation.PollAt(e);
+                least = Math.Min(least, edges.Weights[e] * Circuit.LeastResistance(u, edges.Ends[e]));
             }
         }
 
         return least;
+    }
+
+    // The extreme eigenvalues of L⁺·Δ for the Laplacian Δ of a change of the weights, by Lanczos in the inner product of L.
+    [MethodImpl(Hot)]
+    private (double Smallest, double Largest, StopReason Reason) MeasureChange(
+        ReadOnlySpan<double> changes, long seed, Workspace workspace)
+    {
+        const int Steps = 48;
+        using Scope scope = Workspace.Enter(workspace);
+        EdgeSet edges = Circuit.Edges;
+        var potentials = new Potentials(Circuit, 1, MeasurementAllowance, Circuit.Direct.InPlaceOf(Steps, workspace), scope);
+        Span<double> alphas = scope.Rent<double>(Steps), betas = scope.Rent<double>(Steps);
+        Span<double> vector = scope.Rent<double>(Vertices), previous = scope.Rent<double>(Vertices);
+        Span<double> product = scope.Rent<double>(Vertices);
+        RandomStream random = Currents(RandomStream.DeriveSeed(seed, SparsifierSeedLabel));
+        vector.Clear();
+        product.Clear();
+        edges.InjectGaussians(ref random, product.AsSpan2D(Vertices, 1), workspace);
+        Span<double> next = potentials.Of(product);
+        int steps = 0;
+        for (double beta = Math.Sqrt(edges.Energy(next)), least = 0; steps < Steps && beta > least; steps++)
+        {
+            if (!potentials.Converged) break;
+            vector.CopyTo(previous);
+            Vectors.Scale(1 / beta, next, vector);
+            edges.Multiply(changes, vector, product);
+            next = potentials.Of(product);
+            alphas[steps] = Vectors.Dot<double>(vector, product);
+            Vectors.AddScaled(-alphas[steps], vector, next);
+            Vectors.AddScaled(-beta, previous, next);
+            betas[steps] = beta = Math.Sqrt(edges.Energy(next));
+
+            // What is left below this is the error of the solves.
+            least = Math.Max(least, MeasurementAllowance / 10 * double.Hypot(alphas[steps], beta));
+        }
+
+        if (!potentials.Converged) return (double.NaN, double.NaN, potentials.StopReason);
+        if (steps == 0) return default;
+        double largest = Krylov.LargestEigenvalue(alphas[..steps], betas[..steps]);
+        Vectors.Scale(-1, alphas[..steps], alphas);
+        return (-Krylov.LargestEigenvalue(alphas[..steps], betas[..steps]), largest, StopReason.Converged);
     }
 
     // The mean of k squared Gaussians is below s with probability at most exp(−(k/2)·(s − 1 − ln s)). This solves
@@ -124,6 +172,7 @@ public sealed partial class ResistorNetwork<T>
         double factor = 0;
         for (int step = 0; step < 100; step++)
         {
+            Cancellation.Poll();
             double certain = 0, rest = 0;
             foreach (double leverage in leverages)
             {
@@ -138,15 +187,19 @@ public sealed partial class ResistorNetwork<T>
         return factor;
     }
 
+    // Replaces each probability by the change of the edge's weight, and returns the number of edges that are kept.
     [MethodImpl(Hot)]
-    private int Draw(ReadOnlySpan<double> probabilities, Span<T> weights, long seed)
+    private int Draw(Span<double> perEdge, Span<T> weights, long seed)
     {
         var random = new RandomStream(RandomStream.DeriveSeed(seed, SparsifierSeedLabel));
+        ReadOnlySpan<double> original = Circuit.Edges.Weights;
         int kept = 0;
         for (int e = 0; e < weights.Length; e++)
         {
-            bool keep = random.NextUniform<double>() < probabilities[e];
-            weights[e] = keep ? Precision<T>.Of(_edges.Weights[e] / probabilities[e]) : T.Zero;
+            Cancellation.PollAt(e);
+            bool keep = random.NextUniform<double>() < perEdge[e];
+            weights[e] = keep ? Precision<T>.Of(original[e] / perEdge[e]) : T.Zero;
+            perEdge[e] = Precision<T>.Widen(weights[e]) - original[e];
             kept += keep ? 1 : 0;
         }
 

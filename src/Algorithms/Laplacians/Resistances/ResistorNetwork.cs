@@ -7,78 +7,116 @@ namespace FastSketch.Algorithms;
 /// </summary>
 /// <remarks>
 /// <para>
-/// The network keeps its own copy of the edges and works in <see cref="double"/>. Rounding limits exact resistances to a
-/// condition number of about 1e10, and sampled ones to graphs that hold together by edges of at least 1e-20 of the heaviest
-/// weight. Beyond that, results say that they did not converge.
+/// The network keeps its own copy of the edges and works in <see cref="double"/>. Every solve is checked by a bound on its
+/// error. An exact factor takes over where it is cheaper or where solves fail, and it is accurate whatever the range of the
+/// weights. If neither serves, the result says that it did not converge, and why.
 /// </para>
 /// <para>
-/// Many threads may use a network at once, each with its own workspace. With a workspace, a call that is repeated allocates
-/// nothing once its destination has the room.
+/// Many threads may use a network at once, each with its own workspace, and another may refactor or dispose it meanwhile. With a
+/// workspace, a call that is repeated allocates nothing once its destination has the room.
 /// </para>
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 public sealed partial class ResistorNetwork<T> : IDisposable
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    private readonly EdgeSet _edges = new();
-    private readonly CsrMatrix<double> _laplacian = new();
-    private readonly LaplacianSolver<double> _solver;
+    private const long SeedLabel = 0x526573697374;
+
+    // The error of a pair's resistance is the square of this.
+    private const double PairAllowance = 1e-4;
+
+    private readonly Guard _guard;
 
     /// <summary>Copies and factors a graph.</summary>
     /// <param name="laplacian">Its Laplacian: symmetric, not positive off the diagonal, and with rows that sum to zero.</param>
-    /// <param name="options">How it is factored.</param>
+    /// <param name="options">
+    /// How it is factored. With <see cref="MatrixKind.Laplacian"/> the diagonal is ignored; otherwise it may be off by rounding.
+    /// </param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked while factoring.</param>
+    /// <param name="cancellationToken">Checked throughout.</param>
     /// <exception cref="ArgumentException">The matrix is not a Laplacian; the message names the entry.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public ResistorNetwork(
         CsrMatrix<T> laplacian, LaplacianOptions options = default, Workspace? workspace = null,
-        CancellationToken cancellationToken = default) =>
-        _solver = new LaplacianSolver<double>(Load(laplacian, workspace), options, workspace, cancellationToken);
+        CancellationToken cancellationToken = default)
+    {
+        Circuit = new Circuit(options);
+        _guard = new Guard(nameof(ResistorNetwork<>), Circuit);
+        try
+        {
+            Refactor(laplacian, workspace, cancellationToken);
+        }
+        catch
+        {
+            Dispose();
+            throw;
+        }
+    }
 
     /// <summary>The number of vertices.</summary>
-    public int Vertices { [MethodImpl(Inline)] get => _edges.Vertices; }
+    public int Vertices { [MethodImpl(Inline)] get => Circuit.Edges.Vertices; }
 
     /// <summary>The number of edges.</summary>
-    public int Edges { [MethodImpl(Inline)] get => _edges.Count; }
+    public int Edges { [MethodImpl(Inline)] get => Circuit.Edges.Count; }
 
     /// <summary>The number of connected components, isolated vertices included.</summary>
-    public int Components { [MethodImpl(Inline)] get => _edges.Components; }
+    public int Components { [MethodImpl(Inline)] get => Circuit.Edges.Components; }
+
+    /// <summary>What was put down to rounding, in taking the matrix for a Laplacian.</summary>
+    public Assumptions Assumptions => Circuit.Edges.Assumptions;
+
+    internal Circuit Circuit { [MethodImpl(Inline)] get; }
 
     /// <summary>Takes another graph, or new weights, with the same options. Allocates nothing once the buffers suffice.</summary>
+    /// <remarks>
+    /// It waits for the calls that are running. If it fails or is cancelled, no call is served until a later one has finished.
+    /// </remarks>
     /// <inheritdoc cref="ResistorNetwork{T}(CsrMatrix{T}, LaplacianOptions, Workspace, CancellationToken)"/>
     [MethodImpl(Hot)]
-    public void Refactor(CsrMatrix<T> laplacian, Workspace? workspace = null, CancellationToken cancellationToken = default) =>
-        _solver.Refactor(Load(laplacian, workspace), workspace, cancellationToken);
+    public void Refactor(CsrMatrix<T> laplacian, Workspace? workspace = null, CancellationToken cancellationToken = default)
+    {
+        using var write = _guard.Rebuild(cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
+        Circuit.Refill(laplacian, workspace);
+        write.Finish();
+    }
 
-    /// <summary>Computes the effective resistance between two vertices, with one solve.</summary>
+    /// <summary>Computes the effective resistance between two vertices, usually with one solve.</summary>
     /// <param name="u">A vertex, from 0.</param>
     /// <param name="v">Another vertex.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked in every iteration of a solve.</param>
+    /// <param name="cancellationToken">Checked throughout.</param>
     /// <exception cref="ArgumentOutOfRangeException">There is no such vertex.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     [MethodImpl(Hot)]
     public PairResistanceResult Resistance(
         int u, int v, Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
-        _solver.Factor.RequireUsable();
+        using var read = _guard.Read(cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
         RequireSparse.Index(u, Vertices);
         RequireSparse.Index(v, Vertices);
-        bool connected = _edges.Labels[u] == _edges.Labels[v];
-        if (u != v && connected) return Potentials.Between(_solver, u, v, workspace, cancellationToken);
-        return new PairResistanceResult { Value = u == v ? 0 : double.PositiveInfinity, Converged = true };
+        if (u == v || Circuit.Edges.Labels[u] != Circuit.Edges.Labels[v])
+            return new PairResistanceResult { Value = u == v ? 0 : double.PositiveInfinity, Converged = true };
+
+        using Scope scope = Workspace.Enter(workspace);
+        var potentials = new Potentials(Circuit, 1, PairAllowance, null, scope);
+        double? value = potentials.Converged ? potentials.Between(u, v) : null;
+        if (!potentials.Converged && Circuit.Direct.Between(u, v, Circuit.Degrees[v], scope.Workspace) is double exact)
+            return new PairResistanceResult { Value = exact, Converged = true };
+        value ??= potentials.Between(u, v);
+        return new PairResistanceResult { Value = value.Value, Converged = potentials.Converged, StopReason = potentials.StopReason };
     }
 
     /// <summary>
     /// Computes the effective resistance across every edge, from about 4·ln(2m/δ)/ε² solves with random currents (Spielman and
-    /// Srivastava), or exactly from one for each vertex if those are fewer. Scratch holds 64 vectors and a number per edge.
+    /// Srivastava), or exactly if that is cheaper. Scratch holds a number per edge, and 64 vectors or as much as the exact factor.
     /// </summary>
     /// <param name="resistances">Refilled with the resistance of each edge, in the pattern of the adjacency matrix.</param>
     /// <param name="accuracy">Exact, a relative error for all edges at once, or a number of samples.</param>
     /// <param name="seed">The seed of the currents.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked in every iteration of a solve.</param>
+    /// <param name="cancellationToken">Checked throughout.</param>
     /// <exception cref="ArgumentException">The accuracy is of another kind.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     [MethodImpl(Hot)]
@@ -87,17 +125,18 @@ public sealed partial class ResistorNetwork<T> : IDisposable
         CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(resistances);
-        _solver.Factor.RequireUsable();
-        int samples = SamplesFor(accuracy, pairs: Edges, exactSolves: Vertices);
+        using var write = resistances.Guard.Write(cancellationToken);
+        using var read = _guard.Read(cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
+        var budget = ErrorBudget.For(accuracy, pairs: Edges, exactSolves: Vertices);
         using Scope scope = Workspace.Enter(workspace);
         Span<double> values = scope.Rent<double>(Edges);
-        var potentials = new Potentials(_edges, _solver, seed, scope, cancellationToken);
-        if (Edges == 0) samples = 0;
-        else if (samples > 0) potentials.SampleEdgeResistances(samples, values);
-        else potentials.ComputeEdgeResistances(values);
+        var (reason, used, solves, error) = EdgeEstimates.Compute(
+            Circuit, budget, mustSample: accuracy.Kind == AccuracyKind.Samples, Currents(seed), values, scope.Workspace);
 
-        _edges.FillSymmetric(values, resistances);
-        return Report(potentials, samples, accuracy, pairs: Edges);
+        if (!TryNarrow(values)) reason = StopReason.RangeOfScales;
+        Circuit.Edges.FillSymmetric(values, resistances);
+        return used.Report<T>(reason, solves, error);
     }
 
     /// <summary>
@@ -108,7 +147,7 @@ public sealed partial class ResistorNetwork<T> : IDisposable
     /// <param name="accuracy">Exact, a relative error for all pairs at once, or a number of samples.</param>
     /// <param name="seed">The seed of the currents.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked in every iteration of a solve. A cancelled call leaves the sketch empty.</param>
+    /// <param name="cancellationToken">Checked throughout. A cancelled call leaves the sketch empty.</param>
     /// <exception cref="ArgumentException">
     /// The accuracy is of another kind, or needs more numbers than an array holds.
     /// </exception>
@@ -119,67 +158,54 @@ public sealed partial class ResistorNetwork<T> : IDisposable
         CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(sketch);
-        _solver.Factor.RequireUsable();
-        long pairs = Vertices * (Vertices - 1L) / 2;
-        int samples = Edges == 0 ? 0 : SamplesFor(accuracy, pairs, exactSolves: Edges);
-        int dimensions = samples > 0 ? samples : Edges;
+        using var write = sketch.Guard.Write(cancellationToken);
+        using var read = _guard.Read(cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
+        var budget = ErrorBudget.For(accuracy, pairs: Edges == 0 ? 0 : Vertices * (Vertices - 1L) / 2, exactSolves: Edges);
+        int dimensions = budget.Samples > 0 ? budget.Samples : Edges, averaged = Math.Max(budget.Samples, 1);
         if ((long)Vertices * dimensions > Array.MaxLength)
             throw new ArgumentException($"accuracy needs {Vertices} × {dimensions} numbers, too many to hold.", nameof(accuracy));
 
+        // Storing the points may take a quarter of the allowance.
         using Scope scope = Workspace.Enter(workspace);
-        var potentials = new Potentials(_edges, _solver, seed, scope, cancellationToken);
-        Span2D<T> points = sketch.BeginFill(Vertices, dimensions);
-        double scale = samples > 0 ? 1 / Math.Sqrt(samples) : 1;
+        double rounding = sketch.BeginFill(Circuit, dimensions, budget.Allowance / 4);
+        SupernodalFactor? factor = Circuit.Direct.InPlaceOf(dimensions, scope.Workspace);
+        var potentials = new Potentials(Circuit, Potentials.Width, 3 * budget.Allowance / 4, factor, scope);
+        RandomStream random = Currents(seed);
         for (int first = 0; first < dimensions; first += Potentials.Width)
         {
             int columns = Math.Min(Potentials.Width, dimensions - first);
-            Span2D<double> block = samples > 0 ? potentials.OfGaussians(columns) : potentials.OfEdges(first, columns);
-            for (int v = 0; v < Vertices; v++)
-            {
-                for (int j = 0; j < columns; j++) points[v, first + j] = Precision<T>.Of(scale * block[v, j]);
-            }
+            Span2D<double> block =
+                budget.Samples > 0 ? potentials.OfGaussians(ref random, columns) : potentials.OfEdges(first, columns);
+            sketch.Store(block, first, 1 / Math.Sqrt(averaged));
         }
 
-        sketch.EndFill(_edges.Labels);
-        return Report(potentials, samples, accuracy, pairs);
+        sketch.EndFill(Circuit);
+        double error = Math.Sqrt(potentials.SquaredError / averaged) + Circuit.Forest.Noise + rounding;
+        StopReason reason = potentials.Converged && !(error <= budget.Allowance) ? Circuit.Obstacle : potentials.StopReason;
+        return budget.Report<T>(reason, potentials.Solves, error);
     }
 
-    /// <summary>Returns the factor's memory to the pool. Disposing twice is harmless.</summary>
-    public void Dispose() => _solver.Dispose();
-
-    // Zero stands for the exact answer.
-    [MethodImpl(Hot)]
-    private static int SamplesFor(Accuracy accuracy, long pairs, int exactSolves)
-    {
-        RequireKind(accuracy);
-        if (accuracy.Kind == AccuracyKind.Exact || pairs == 0) return 0;
-        if (accuracy.Kind == AccuracyKind.Samples) return accuracy.SampleCount;
-        if (JohnsonLindenstrauss.Deviation(accuracy.FailureProbability, pairs, exactSolves) >= accuracy.Tolerance) return 0;
-        return (int)JohnsonLindenstrauss.Samples(accuracy.Tolerance, accuracy.FailureProbability, pairs);
-    }
-
-    [MethodImpl(Hot)]
-    private static ResistanceResult Report(in Potentials potentials, int samples, Accuracy accuracy, long pairs) => new()
-    {
-        Converged = potentials.Converged,
-        IsExact = samples == 0,
-        Solves = potentials.Solves,
-        ErrorBound = !potentials.Converged ? double.PositiveInfinity
-            : samples == 0 ? 0 : JohnsonLindenstrauss.Deviation(accuracy.FailureProbability, pairs, samples),
-    };
+    /// <summary>Returns the memory to the pool, once the calls that are running have ended. Disposing twice is harmless.</summary>
+    public void Dispose() => _guard.Close();
 
     [MethodImpl(Inline)]
-    private static void RequireKind(Accuracy accuracy)
-    {
-        if (accuracy.Kind == AccuracyKind.Frobenius)
-            throw new ArgumentException("accuracy must be Exact, Relative, Spectral or Samples.", nameof(accuracy));
-    }
+    private static RandomStream Currents(long seed) => new(RandomStream.DeriveSeed(seed, SeedLabel));
 
+    // Rounds each edge's resistance to T, but never up past 1/w. Returns whether T has the range for all.
     [MethodImpl(Hot)]
-    private CsrMatrix<double> Load(CsrMatrix<T> laplacian, Workspace? workspace)
+    private bool TryNarrow(Span<double> resistances)
     {
-        _edges.Refill(laplacian, workspace);
-        _edges.FillLaplacian(_edges.Weights, _laplacian);
-        return _laplacian;
+        ReadOnlySpan<double> weights = Circuit.Edges.Weights;
+        bool fits = true;
+        for (int e = 0; e < resistances.Length; e++)
+        {
+            Cancellation.PollAt(e);
+            T value = Precision<T>.Of(resistances[e]);
+            fits &= T.IsNormal(value);
+            resistances[e] = Precision<T>.Widen(Precision<T>.Widen(value) > 1 / weights[e] ? T.BitDecrement(value) : value);
+        }
+
+        return fits;
     }
 }

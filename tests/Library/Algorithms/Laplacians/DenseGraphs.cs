@@ -44,6 +44,27 @@ internal static class DenseGraphs
     public static double Resistance(this Matrix<double> inverseRoot, int u, int v) =>
         Math.Pow((inverseRoot.Row(u) - inverseRoot.Row(v)).L2Norm(), 2);
 
+    /// <summary>A resistance by star-mesh transforms of all other vertices. They subtract nothing, so any weights will do.</summary>
+    public static double StarMeshResistance<T>(CsrMatrix<T> laplacian, int u, int v)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var weights = new double[laplacian.Rows, laplacian.Rows];
+        foreach ((int i, int j, double value) in laplacian.Entries()) weights[i, j] = i == j ? 0 : -value;
+        List<int> left = [.. Enumerable.Range(0, laplacian.Rows)];
+        foreach (int centre in Enumerable.Range(0, laplacian.Rows).Except([u, v]))
+        {
+            left.Remove(centre);
+            int[] star = [.. left.Where(i => weights[centre, i] > 0)];
+            double degree = star.Sum(i => weights[centre, i]);
+            foreach (int i in star)
+            {
+                foreach (int j in star) weights[i, j] += weights[centre, i] / degree * weights[centre, j];
+            }
+        }
+
+        return 1 / weights[u, v];
+    }
+
     public static List<(int Row, int Column, double Value)> Entries<T>(this CsrMatrix<T> matrix)
         where T : unmanaged, IFloatingPointIeee754<T> =>
     [

@@ -14,8 +14,11 @@ public sealed class ResistanceTests
     [InlineData(1e-150, 1e-15)]
     public void Exact_resistances_agree_with_the_pseudo_inverse(double scale, double singleScale)
     {
-        AssertExact<double>(scale, 1e-9);
-        AssertExact<float>(singleScale, 1e-5);
+        foreach (bool direct in (bool[])[true, false])
+        {
+            AssertExact<double>(scale, 1e-9, direct);
+            AssertExact<float>(singleScale, 1e-5, direct);
+        }
     }
 
     [Fact]
@@ -46,11 +49,17 @@ public sealed class ResistanceTests
     {
         var resistances = new CsrMatrix<float>();
         using var cycle = new ResistorNetwork<float>(Grid(800).Add(0, 799).Laplacian<float>());
+        var fromFactor = new ResistanceResult { Converged = true, IsExact = true };
+        Assert.Equal(fromFactor, cycle.EdgeResistances(resistances, Accuracy.Relative(0.5, 1e-6), seed: 1));
+        Assert.All(resistances.Values.ToArray(), value => Assert.Equal(799f / 800, value));
+
+        cycle.Circuit.Direct.MaxFlops = 0;
         ResistanceResult loose = cycle.EdgeResistances(resistances, Accuracy.Relative(0.5, 1e-6), seed: 1);
         Assert.InRange(loose.Solves, 200, 799);
+        Assert.InRange(loose.ErrorBound, 0.45, 0.5);
         Assert.All(resistances.Values.ToArray(), value => Assert.Equal(1, value * 800 / 799, loose.ErrorBound));
 
-        ResistanceResult tight = cycle.EdgeResistances(resistances, Accuracy.Relative(1e-12), seed: 1);
+        ResistanceResult tight = cycle.EdgeResistances(resistances, Accuracy.Relative(1e-6), seed: 1);
         Assert.Equal(new ResistanceResult { Converged = true, IsExact = true, Solves = 800 }, tight);
         Assert.All(resistances.Values.ToArray(), value => Assert.Equal(799f / 800, value));
     }
@@ -71,39 +80,47 @@ public sealed class ResistanceTests
         CsrMatrix<double> laplacian = MatrixFile.ReadGraph<double>(SharedData.PathOf("graphs/" + name)).ToSparse();
         var resistances = new CsrMatrix<double>();
         using var network = new ResistorNetwork<double>(laplacian);
-        bool exact = network.Vertices < 1500;
-        Assert.True(network.EdgeResistances(resistances, exact ? Accuracy.Exact : Accuracy.Samples(64), seed: 1).Converged);
+        Assert.True(network.EdgeResistances(resistances, Accuracy.Exact, seed: 1).Converged);
+        Assert.Equal(network.Vertices - network.Components, LeverageSum(laplacian, resistances), 1e-7);
 
-        // The sampled sum is χ² with 64·rank degrees over 64; five deviations are exceeded with probability below 1e-6.
-        int rank = network.Vertices - network.Components;
-        Assert.Equal(rank, LeverageSum(laplacian, resistances), exact ? 1e-7 : 5 * Math.Sqrt(2.0 * rank / 64));
+        // Too few samples for the factor to be tried. The mean of 31 squared Gaussians has a variance of 2/31.
+        var sampled = new CsrMatrix<double>();
+        ResistanceResult result = network.EdgeResistances(sampled, Accuracy.Samples(31), seed: 1);
+        double[] errors = [.. sampled.Values.ToArray().Zip(resistances.Values.ToArray(), (guess, truth) => (guess / truth) - 1)];
+        Assert.Equal((true, false), (result.Converged, result.IsExact));
+        Assert.InRange(errors.Max(Math.Abs), 0.2, result.ErrorBound);
+        Assert.InRange(errors.Average(error => error * error), 0, 2.0 / 31);
     }
 
     [Theory]
     [Large]
     [InlineData(4)]
-    [InlineData(5)]
+    [InlineData(8)]
+    [InlineData(30)]
     public void Very_uneven_weights_still_give_exact_resistances(int decades)
     {
         CsrMatrix<double> laplacian = Grid(30, 30).Weighted(decades, seed: 1).Laplacian<double>(), resistances = new();
         using var network = new ResistorNetwork<double>(laplacian);
         Assert.True(network.EdgeResistances(resistances, Accuracy.Exact, seed: 1).Converged);
-        Assert.Equal(899, LeverageSum(laplacian, resistances), 1e-5);
-        for (int v = 1; v < 30; v++) Assert.Equal(1, network.Resistance(v - 1, v).Value / resistances[v - 1, v], 1e-6);
+        Assert.Equal(899, LeverageSum(laplacian, resistances), 1e-9);
+        for (int v = 1; v < 30; v++) Assert.Equal(1, network.Resistance(v - 1, v).Value / resistances[v - 1, v], 1e-8);
     }
 
     [Fact]
     [Large]
-    public void Weights_beyond_the_reach_of_rounding_are_reported_and_sparsify_to_themselves()
+    public void A_circuit_with_weights_over_three_hundred_decades_gets_exact_resistances()
     {
         CsrMatrix<double> laplacian = MatrixFile.ReadGraph<double>(SharedData.PathOf("graphs/adder_dcop_05.mtx")).ToSparse();
         var output = new CsrMatrix<double>();
         using var network = new ResistorNetwork<double>(laplacian);
-        ResistanceResult sampled = network.EdgeResistances(output, Accuracy.Samples(32), seed: 1);
-        Assert.Equal((false, double.PositiveInfinity), (sampled.Converged, sampled.ErrorBound));
-        Assert.DoesNotContain(output.Values.ToArray(), double.IsNaN);
-        SpectralSparsifierResult sparsified = network.Sparsify(output, Accuracy.Samples(2000), seed: 1);
-        Assert.Equal((false, true, network.Edges), (sparsified.Converged, sparsified.IsExact, sparsified.Edges));
+        Assert.Equal(new() { Converged = true, IsExact = true }, network.EdgeResistances(output, Accuracy.Samples(32), seed: 1));
+        Assert.Equal(1813 - 3, LeverageSum(laplacian, output), 1e-9);
+        foreach ((int u, int v, double value) in output.Entries().Where((_, index) => index % 500 == 0))
+            Assert.Equal(1, network.Resistance(u, v).Value / value, 1e-12);
+
+        // No point has the digits that a sketch would need.
+        ResistanceResult sketched = network.SketchResistances(new(), Accuracy.Samples(32), seed: 1);
+        Assert.Equal((StopReason.RangeOfScales, double.PositiveInfinity), (sketched.StopReason, sketched.ErrorBound));
     }
 
     [Fact]
@@ -136,14 +153,14 @@ public sealed class ResistanceTests
     public void Keeps_the_contracts_of_memory_and_threads()
     {
         CsrMatrix<double> laplacian = Complete(70).Weighted(1, seed: 1).Laplacian<double>();
-        CsrMatrix<double> resistances = new(), sparsifier = new();
+        CsrMatrix<double> resistances = new(), exact = new(), sparsifier = new();
         using var network = new ResistorNetwork<double>(laplacian);
         var sketch = new ResistanceSketch<double>();
         Contracts.AllocatesNothing(ComputeAll);
         Contracts.SameBitsOnAnyThreads<double>(workspace =>
         {
             ComputeAll(workspace);
-            return [.. resistances.Values, .. sparsifier.Values, sketch.Resistance(1, 2)];
+            return [.. resistances.Values, .. exact.Values, .. sparsifier.Values, sketch.Resistance(1, 2)];
         });
 
         void ComputeAll(Workspace workspace)
@@ -151,6 +168,7 @@ public sealed class ResistanceTests
             network.Refactor(laplacian, workspace);
             network.Resistance(1, 2, workspace);
             network.EdgeResistances(resistances, Accuracy.Samples(17), seed: 1, workspace);
+            network.EdgeResistances(exact, Accuracy.Exact, seed: 1, workspace);
             network.SketchResistances(sketch, Accuracy.Samples(16), seed: 1, workspace);
             network.Sparsify(sparsifier, Accuracy.Samples(800), seed: 1, workspace);
         }
@@ -164,6 +182,8 @@ public sealed class ResistanceTests
         Contracts.Refuses("laplacian", () => Refactor(new double[,] { { 1, 1 }, { 1, 1 } }), "[0, 1] is 1", "negative weight");
         Contracts.Refuses("laplacian", () => Refactor(new double[,] { { 1, -1 }, { -1, 3 } }), "[1, 1] is 3", "add up to 1");
         Contracts.Refuses("laplacian", () => Refactor(new[,] { { 1, -1 }, { -1, double.NaN } }), "[1, 1] is NaN");
+        Assert.Throws<InvalidOperationException>(() => network.Resistance(0, 2));
+        network.Refactor(Grid(3).Laplacian<double>());
         Contracts.Refuses("v", () => network.Resistance(0, 3), "less than 3");
         Contracts.Refuses("accuracy", () => network.EdgeResistances(new(), Accuracy.Frobenius(0.1), seed: 1), "Relative");
         Contracts.Refuses("accuracy", () => network.SketchResistances(new(), Accuracy.Samples(1 << 30), 1), "3 × 1073741824");
@@ -177,7 +197,7 @@ public sealed class ResistanceTests
         where T : unmanaged, IFloatingPointIeee754<T> =>
         resistances.Entries().Sum(entry => -double.CreateChecked(laplacian[entry.Row, entry.Column]) * entry.Value) / 2;
 
-    private static void AssertExact<T>(double scale, double tolerance)
+    private static void AssertExact<T>(double scale, double tolerance, bool direct)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var root = InverseRoot(Pieces().Laplacian<double>(), components: 3);
@@ -185,9 +205,13 @@ public sealed class ResistanceTests
         using Workspace workspace = Contracts.Poisoned();
         using var network = new ResistorNetwork<T>(laplacian, workspace: workspace);
         var sketch = new ResistanceSketch<T>();
+        if (!direct) network.Circuit.Direct.MaxFlops = 0;
+        ResistanceResult edges = network.EdgeResistances(resistances, Accuracy.Exact, 1, workspace);
+        ResistanceResult pairs = network.SketchResistances(sketch, Accuracy.Relative(0.1), 1, workspace);
         var exact = new ResistanceResult { Converged = true, IsExact = true };
-        Assert.Equal(exact with { Solves = 42 }, network.EdgeResistances(resistances, Accuracy.Exact, 1, workspace));
-        Assert.Equal(exact with { Solves = 63 }, network.SketchResistances(sketch, Accuracy.Relative(0.1), 1, workspace));
+        Assert.Equal(exact with { Solves = direct ? 0 : 42 }, edges with { ErrorBound = 0 });
+        Assert.Equal(exact with { Solves = 63 }, pairs with { ErrorBound = 0 });
+        Assert.InRange(Math.Max(edges.ErrorBound, pairs.ErrorBound), 0, direct ? 0 : 1e-6);
         Assert.Equal((3, 63, 126), (network.Components, network.Edges, resistances.NonZeros));
         Assert.Equal(42 - 3, LeverageSum(laplacian, resistances), tolerance);
         foreach ((int u, int v, double value) in resistances.Entries())

@@ -97,6 +97,33 @@ public sealed class SpectralSparsifierTests
         Assert.InRange(result.ErrorEstimate, 1, result.ErrorBound);
     }
 
+    [Theory]
+    [InlineData(1e-16)]
+    [InlineData(1e-60)]
+    public void A_clique_behind_a_very_light_bridge_is_thinned_like_the_other(double bridge)
+    {
+        CsrMatrix<double> laplacian = CliqueStar(8, tie: bridge).Laplacian<double>(), sparsifier = new(), reference = new();
+        using var network = new ResistorNetwork<double>(laplacian);
+        using var even = new ResistorNetwork<double>(CliqueStar(8).Laplacian<double>());
+        SpectralSparsifierResult result = network.Sparsify(sparsifier, Accuracy.Samples(80), seed: 1);
+        SpectralSparsifierResult expected = even.Sparsify(reference, Accuracy.Samples(80), seed: 1);
+
+        // The weight of a bridge changes no leverage, and no ratio.
+        Assert.Equal(reference.ColumnIndices, sparsifier.ColumnIndices);
+        Assert.Equal(expected.ErrorBound, result.ErrorBound, 1e-9);
+        Assert.Equal(bridge < 1e-30 ? StopReason.RangeOfScales : StopReason.Converged, result.StopReason);
+        Assert.Equal(result.Converged ? expected.ErrorEstimate : double.NaN, result.ErrorEstimate, 1e-3);
+    }
+
+    [Fact]
+    public void Without_trustworthy_resistances_every_edge_is_kept()
+    {
+        using var network = new ResistorNetwork<double>(CliqueStar(8, tie: 1e-60).Laplacian<double>());
+        network.Circuit.Direct.MaxFlops = 0;
+        SpectralSparsifierResult result = network.Sparsify(new(), Accuracy.Samples(80), seed: 1);
+        Assert.Equal((StopReason.RangeOfScales, true, network.Edges), (result.StopReason, result.IsExact, result.Edges));
+    }
+
     // Cliques on light bridges, which sampling by weight would cut.
     private static void AssertBudget<T>(double scale)
         where T : unmanaged, IFloatingPointIeee754<T>

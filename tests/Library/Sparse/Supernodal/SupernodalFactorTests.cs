@@ -211,12 +211,21 @@ public sealed class SupernodalFactorTests
         CsrMatrix<double> matrix = MatrixMarket.ReadSparse<double>(SharedData.PathOf("stiffness/bcsstk13.mtx.gz"));
         using SupernodalFactor factor = Factored(matrix);
 
-        // The reference implementation of the ordering leaves 265,942 entries.
-        Assert.InRange(factor.NonZeros, 0, 1.1 * 265_942);
+        // The whole triangle has two million entries.
+        Assert.InRange(factor.NonZeros, 0, 280_000);
         AssertSolves(factor, matrix, 1, 1e-7);
     }
 
-    internal static EdgeList Family(string name) => name switch
+    [Theory]
+    [MemberData(nameof(Families))]
+    public void The_entries_of_the_inverse_are_those_of_its_columns(string family) => AssertInverse(Definite(Family(family)));
+
+    [Fact]
+    [Large]
+    public void The_entries_of_the_inverse_are_right_across_wide_supernodes() =>
+        AssertInverse(Definite(GraphFamilies.Permutations(1200, 4, seed: 2)));
+
+    private static EdgeList Family(string name) => name switch
     {
         "grid" => GraphFamilies.Grid(11, 9),
         "cube" => GraphFamilies.Grid(5, 5, 4),
@@ -227,16 +236,30 @@ public sealed class SupernodalFactorTests
         _ => GraphFamilies.PowerLaw(80, 50, seed: 1),
     };
 
-    internal static CsrMatrix<double> Definite(EdgeList graph) =>
+    private static CsrMatrix<double> Definite(EdgeList graph) =>
         Plus(graph.Weighted(1, seed: 1).Laplacian<double>(), [.. Enumerable.Range(0, graph.Vertices).Select(row => (row, 0.5))]);
 
-    internal static SupernodalFactor Factored(CsrMatrix<double> matrix)
+    private static SupernodalFactor Factored(CsrMatrix<double> matrix)
     {
         using Workspace workspace = Contracts.Poisoned();
         var factor = new SupernodalFactor();
         factor.Analyze(matrix, workspace, default);
         factor.Factor(matrix, [], Weak, workspace, default);
         return factor;
+    }
+
+    private static void AssertInverse(CsrMatrix<double> matrix)
+    {
+        using Workspace workspace = Contracts.Poisoned();
+        using SupernodalFactor factor = Factored(matrix);
+        double[,] inverse = Reference.DiagonalMatrix([.. Enumerable.Repeat(1.0, matrix.Rows)]);
+        double[] entries = new double[matrix.NonZeros];
+        factor.Solve(inverse, workspace, default);
+        factor.GetInverseEntries(matrix, entries, workspace, default);
+        for (int row = 0, entry = 0; row < matrix.Rows; row++)
+        {
+            foreach (int column in matrix.ColumnsOf(row)) Assert.Equal(inverse[row, column], entries[entry++], 1e-12);
+        }
     }
 
     private static CsrMatrix<double> WithSprings(CsrMatrix<double> matrix, SupernodalFactor factor) =>
