@@ -11,7 +11,7 @@ internal sealed unsafe class SpanningForest : IDisposable
     private const int None = -1, Exponents = 2048;
 
     private readonly PooledBuffer _branches = new(), _roots = new();
-    private int _vertices;
+    private int _vertices, _components;
 
     /// <summary>
     /// What rounding can hide from <see cref="SquaredError"/>, as the root of an energy, when the current on each edge is about
@@ -19,22 +19,24 @@ internal sealed unsafe class SpanningForest : IDisposable
     /// </summary>
     public double Noise { get; private set; }
 
-    /// <summary>The most, over the components, of the largest degree times the largest resistance to the root.</summary>
+    /// <summary>The largest product of a vertex's degree and its resistance to the root, along the tree.</summary>
     public double Spread { get; private set; }
 
-    /// <summary>The largest of <see cref="Spread"/>, the degrees and the resistances to the roots.</summary>
+    /// <summary>The largest product of any degree and any such resistance in one component.</summary>
+    public double Contrast { get; private set; }
+
+    /// <summary>The largest of <see cref="Contrast"/>, the degrees and the resistances to the roots.</summary>
     public double Extent { get; private set; }
 
-    /// <summary>The vertex of the largest degree in a component.</summary>
-    [MethodImpl(Inline)]
-    public int RootOf(int component) => _roots.As<int>()[component];
+    /// <summary>The vertex of the largest degree in each component.</summary>
+    public ReadOnlySpan<int> Roots { [MethodImpl(Inline)] get => new(_roots.As<int>(), _components); }
 
     /// <summary>Grows the trees of some edges, given their Laplacian and their degrees.</summary>
     [MethodImpl(Hot)]
     public void Refill(EdgeSet edges, CsrMatrix<double> laplacian, ReadOnlySpan<double> degrees, Workspace? workspace)
     {
         using Scope scope = Workspace.Enter(workspace);
-        _vertices = edges.Vertices;
+        (_vertices, _components) = (edges.Vertices, edges.Components);
         Branch* branches = _branches.Reserve<Branch>(_vertices);
         int* roots = _roots.Reserve<int>(edges.Components);
         Span<Tip> tips = scope.Rent<Tip>(_vertices);
@@ -48,15 +50,16 @@ internal sealed unsafe class SpanningForest : IDisposable
         }
 
         var queue = new EntryQueue(laplacian.NonZeros, scope);
-        (Noise, Spread, Extent) = (0, 0, 0);
+        (Spread, Contrast, Extent) = (0, 0, 0);
         for (int component = 0; component < edges.Components; branches += edges.Sizes[component++])
         {
             Cancellation.PollAt(component);
-            (double radius, double degree) = (Grow(laplacian, roots[component], tips, ref queue, branches), degrees[roots[component]]);
-            (Spread, Extent) = (Math.Max(Spread, degree * radius), Math.Max(Extent, Math.Max(degree, radius)));
+            double radius = Grow(laplacian, roots[component], tips, ref queue, branches), degree = degrees[roots[component]];
+            (Contrast, Extent) = (Math.Max(Contrast, degree * radius), Math.Max(Extent, Math.Max(degree, radius)));
         }
 
-        Extent = Math.Max(Extent, Spread);
+        for (int v = 0; v < _vertices; v++) Spread = Math.Max(Spread, degrees[v] * tips[v].Depth);
+        Extent = Math.Max(Extent, Contrast);
         MeasureNoise(tips);
     }
 

@@ -39,13 +39,17 @@ internal unsafe ref struct MinimumDegree
         _nextMerged = scope.RentPointer<int>(_vertices);
     }
 
-    /// <summary>Writes the vertices in order, or gives up once the factor is sure to cost more than a limit.</summary>
+    /// <summary>
+    /// Writes the vertices in order, with some distinct ones <paramref name="last"/>. Gives up once the factor is sure to cost
+    /// more than a limit.
+    /// </summary>
     [MethodImpl(Hot)]
-    public static bool TryOrder(PatternGraph graph, int* order, double maxFlops, Workspace? workspace, CancellationToken token)
+    public static bool TryOrder(
+        PatternGraph graph, ReadOnlySpan<int> last, int* order, double maxFlops, Workspace? workspace, CancellationToken token)
     {
         using Scope scope = Workspace.Enter(workspace);
         var state = new MinimumDegree(graph, order, scope, token);
-        state.Load(graph);
+        state.Load(graph, last);
         for (double flops = 0; state._remaining > 0;)
         {
             int before = state._remaining;
@@ -61,17 +65,22 @@ internal unsafe ref struct MinimumDegree
 
     // A hub would be scanned at nearly every step, so hubs are left out of the graph and ordered last.
     [MethodImpl(Hot)]
-    private void Load(PatternGraph graph)
+    private void Load(PatternGraph graph, scoped ReadOnlySpan<int> last)
     {
         int hubDegree = Math.Max(16, (int)(10 * Math.Sqrt(_vertices)));
-        _remaining = _vertices;
-        for (int vertex = _vertices - 1; vertex >= 0; vertex--)
+        for (int vertex = 0; vertex < _vertices; vertex++)
         {
             _token.ThrowIfCancellationRequested();
-            bool isHub = graph[vertex].Length > hubDegree;
-            _nodes[vertex] = new Node { Weight = isHub ? 0 : 1, Mark = Unseen };
+            _nodes[vertex] = new Node { Weight = 1, Mark = Unseen };
             (_firstOfDegree[vertex], _nextMerged[vertex]) = (None, vertex);
-            if (isHub) _order[--_remaining] = vertex;
+        }
+
+        _remaining = _vertices;
+        foreach (int vertex in last) (_order[--_remaining], _nodes[vertex].Weight) = (vertex, 0);
+        for (int vertex = _vertices - 1; vertex >= 0; vertex--)
+        {
+            if (graph[vertex].Length > hubDegree && _nodes[vertex].Weight != 0)
+                (_order[--_remaining], _nodes[vertex].Weight) = (vertex, 0);
         }
 
         for (int vertex = 0; vertex < _vertices; vertex++)

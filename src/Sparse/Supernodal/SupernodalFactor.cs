@@ -40,17 +40,18 @@ internal sealed unsafe partial class SupernodalFactor : IDisposable
 
     /// <summary>
     /// The same, unless <see cref="Flops"/> would exceed a limit. On a well-connected graph, giving up takes far less time
-    /// than the whole ordering.
+    /// than the whole ordering. The distinct rows in <paramref name="last"/> are eliminated after the rest of their components.
     /// </summary>
     [MethodImpl(Hot)]
-    public bool TryAnalyze<T>(CsrMatrix<T> matrix, double maxFlops, Workspace? workspace, CancellationToken token)
+    public bool TryAnalyze<T>(
+        CsrMatrix<T> matrix, double maxFlops, Workspace? workspace, CancellationToken token, ReadOnlySpan<int> last = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (matrix.Rows != matrix.Columns)
             Require.ThrowShape(nameof(matrix), matrix.Rows, matrix.Columns, matrix.Rows, matrix.Rows);
         (_isAnalyzed, _isFactored, _matrixEntries) = (false, false, matrix.NonZeros);
         token.ThrowIfCancellationRequested();
-        return _isAnalyzed = _pattern.TryAnalyze(matrix, maxFlops, workspace, token);
+        return _isAnalyzed = _pattern.TryAnalyze(matrix, last, maxFlops, workspace, token);
     }
 
     /// <summary>Factors a matrix with the pattern that was analysed. Of two mirrored entries, either is read.</summary>

@@ -49,14 +49,15 @@ internal sealed unsafe class SupernodalPattern : IDisposable
 
     /// <summary>Takes memory in proportion to the matrix, whatever the fill. Fails if the flops exceed a limit.</summary>
     [MethodImpl(Hot)]
-    public bool TryAnalyze<T>(CsrMatrix<T> matrix, double maxFlops, Workspace? workspace, CancellationToken token)
+    public bool TryAnalyze<T>(
+        CsrMatrix<T> matrix, ReadOnlySpan<int> last, double maxFlops, Workspace? workspace, CancellationToken token)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using Scope scope = Workspace.Enter(workspace);
         (Rows, Count, MaxLength, MaxPivots, PanelEntries, NonZeros, Flops, Bytes) = (matrix.Rows, 0, 0, 0, 0, 0, 0, 0);
         (_borderEntries, _hasBorders) = (0, false);
         _graph.Read(matrix, scope.Workspace, token);
-        if (!MinimumDegree.TryOrder(_graph, _order.Reserve<int>(Rows), maxFlops, scope.Workspace, token)) return false;
+        if (!MinimumDegree.TryOrder(_graph, last, _order.Reserve<int>(Rows), maxFlops, scope.Workspace, token)) return false;
 
         var tree = new EliminationTree(_graph, Order, _positions.Reserve<int>(Rows), scope, token);
         GroupPivots(tree, token);

@@ -5,8 +5,8 @@ namespace FastSketch.Algorithms;
 /// <summary>All that a resistor network keeps of its graph. The network's guard keeps readers away while it changes.</summary>
 internal sealed class Circuit : IDisposable
 {
-    // Beyond this, rounding rather than the size of the graph is what limits a solve.
-    private const double WideSpread = 1e12;
+    // Even weights stay below this contrast in any graph that fits into memory.
+    private const double WideContrast = 1e8;
 
     private readonly CsrMatrix<double> _laplacian = new();
     private readonly LaplacianOptions _options;
@@ -26,7 +26,7 @@ internal sealed class Circuit : IDisposable
     public ReadOnlySpan<double> Degrees { [MethodImpl(Inline)] get => new(_degrees, 0, Edges.Vertices); }
 
     /// <summary>What to blame when more iterations would not help.</summary>
-    public StopReason Obstacle => Forest.Extent < DirectFactor.MaxExtent && Forest.Spread < WideSpread
+    public StopReason Obstacle => Forest.Extent < DirectFactor.MaxExtent && Forest.Contrast < WideContrast
         ? StopReason.Rounding
         : StopReason.RangeOfScales;
 

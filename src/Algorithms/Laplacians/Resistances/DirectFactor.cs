@@ -92,7 +92,8 @@ internal sealed class DirectFactor(CsrMatrix<double> laplacian, SpanningForest f
         if (!(forest.Extent < MaxExtent) || bytesToOrder > bytes) return false;
         if (!slot.IsAnalyzed && flops > slot.ExceededFlops)
         {
-            slot.IsAnalyzed = slot.Factor.TryAnalyze(laplacian, flops, workspace, Cancellation.Current);
+            // Potentials are measured from the last pivot, and need the most digits where the edges are heaviest.
+            slot.IsAnalyzed = slot.Factor.TryAnalyze(laplacian, flops, workspace, Cancellation.Current, last: forest.Roots);
             slot.ExceededFlops = flops;
         }
 

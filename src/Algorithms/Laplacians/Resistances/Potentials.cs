@@ -87,7 +87,7 @@ internal ref struct Potentials
         for (int v = first; v < first + columns; v++)
         {
             currents[v, v - first] = Math.Sqrt(_circuit.Degrees[v]);
-            currents[_circuit.Forest.RootOf(_edges.Labels[v]), v - first] -= Math.Sqrt(_circuit.Degrees[v]);
+            currents[_circuit.Forest.Roots[_edges.Labels[v]], v - first] -= Math.Sqrt(_circuit.Degrees[v]);
         }
 
         return Solve(columns, shares: 1);

@@ -75,8 +75,8 @@ public sealed class ResistanceSketch<T>
     [MethodImpl(Hot)]
     internal double BeginFill(Circuit circuit, int dimensions, double allowance)
     {
-        // No point is farther from the origin than about the root of its component's largest resistance.
-        double reach = 2 * Math.Sqrt(circuit.Forest.Spread), rounding = Precision<T>.Widen(Precision<T>.Epsilon) * reach;
+        // A point's squared length is about its resistance to the root, and its squared distances are at least 1/degree.
+        double reach = 3 * Math.Sqrt(circuit.Forest.Spread), rounding = Precision<T>.Widen(Precision<T>.Epsilon) * reach;
         (Vertices, Dimensions) = (0, dimensions);
         _isWide = !Precision<T>.IsDouble && !(rounding <= allowance && circuit.Forest.Extent < MaxSingleExtent);
         int vertices = circuit.Edges.Vertices;
@@ -87,19 +87,22 @@ public sealed class ResistanceSketch<T>
         return _isWide ? Precision<double>.Epsilon * reach : rounding;
     }
 
-    /// <summary>Stores some coordinates of every point, times a scale.</summary>
+    /// <summary>Stores some coordinates of every point, times a scale. Each root is moved to the origin.</summary>
     [MethodImpl(Hot)]
-    internal void Store(Span2D<double> block, int first, double scale)
+    internal void Store(Circuit circuit, Span2D<double> block, int first, double scale)
     {
         Poller poller = default;
         for (int v = 0; v < block.Height; v++)
         {
             // A fresh page for each point costs far more than its entries.
             poller.Count(1024);
-            Span<double> row = block.GetRowSpan(v);
-            Span<T> point = _points.AsSpan((v * Dimensions) + first, row.Length);
-            for (int j = 0; j < row.Length; j++) point[j] = Precision<T>.Of(scale * row[j]);
-            if (_isWide) Vectors.Scale(scale, row, _widePoints.AsSpan((v * Dimensions) + first, row.Length));
+            Span<double> row = block.GetRowSpan(v), origin = block.GetRowSpan(circuit.Forest.Roots[circuit.Edges.Labels[v]]);
+            for (int j = 0, at = (v * Dimensions) + first; j < row.Length; j++, at++)
+            {
+                double coordinate = scale * (row[j] - origin[j]);
+                _points[at] = Precision<T>.Of(coordinate);
+                if (_isWide) _widePoints[at] = coordinate;
+            }
         }
     }
 

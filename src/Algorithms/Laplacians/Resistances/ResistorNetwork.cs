@@ -177,7 +177,7 @@ public sealed partial class ResistorNetwork<T> : IDisposable
             int columns = Math.Min(Potentials.Width, dimensions - first);
             Span2D<double> block =
                 budget.Samples > 0 ? potentials.OfGaussians(ref random, columns) : potentials.OfEdges(first, columns);
-            sketch.Store(block, first, 1 / Math.Sqrt(averaged));
+            sketch.Store(Circuit, block, first, 1 / Math.Sqrt(averaged));
         }
 
         sketch.EndFill(Circuit);

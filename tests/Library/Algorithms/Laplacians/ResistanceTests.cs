@@ -113,14 +113,16 @@ public sealed class ResistanceTests
         CsrMatrix<double> laplacian = MatrixFile.ReadGraph<double>(SharedData.PathOf("graphs/adder_dcop_05.mtx")).ToSparse();
         var output = new CsrMatrix<double>();
         using var network = new ResistorNetwork<double>(laplacian);
-        Assert.Equal(new() { Converged = true, IsExact = true }, network.EdgeResistances(output, Accuracy.Samples(32), seed: 1));
+        ResistanceResult result = network.EdgeResistances(output, Accuracy.Relative(0.3), seed: 1);
+        Assert.Equal(new() { Converged = true, IsExact = true }, result);
         Assert.Equal(1813 - 3, LeverageSum(laplacian, output), 1e-9);
         foreach ((int u, int v, double value) in output.Entries().Where((_, index) => index % 500 == 0))
             Assert.Equal(1, network.Resistance(u, v).Value / value, 1e-12);
 
-        // No point has the digits that a sketch would need.
-        ResistanceResult sketched = network.SketchResistances(new(), Accuracy.Samples(32), seed: 1);
-        Assert.Equal((StopReason.RangeOfScales, double.PositiveInfinity), (sketched.StopReason, sketched.ErrorBound));
+        var sketch = new ResistanceSketch<double>();
+        result = network.SketchResistances(sketch, Accuracy.Samples(400), seed: 1);
+        Assert.InRange(result.ErrorBound, 0.4, 0.6);
+        foreach ((int u, int v, double value) in output.Entries()) Assert.Equal(1, sketch.Resistance(u, v) / value, result.ErrorBound);
     }
 
     [Fact]
