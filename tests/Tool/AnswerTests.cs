@@ -37,6 +37,19 @@ public class AnswerTests : ToolTest
     }
 
     [Fact]
+    public void Resistances_over_very_uneven_weights_are_right_or_the_cause_is_named()
+    {
+        JsonElement result = Json("resistance - --graph", "1 2 1e100\n2 3 1e-100\n3 4 1e100\n4 1 1e-100\n");
+        Assert.Equal(1, result.GetProperty("largest")[0].Number("resistance") / 5e99, 1e-12);
+        Assert.Equal("converged", result.GetProperty("stopReason").GetString());
+
+        Outcome beyond = Run("resistance - --graph --samples 8", "1 2 1e200\n2 3 1e-200\n3 4 1e200\n");
+        Assert.Equal(1, beyond.Exit);
+        Assert.Contains("the weights span 400 decades", beyond.Output, StringComparison.Ordinal);
+        Assert.DoesNotContain("Infinity", beyond.Output, StringComparison.Ordinal);
+    }
+
+    [Fact]
     public void The_ends_of_a_grids_spectrum_are_found_without_a_dense_copy()
     {
         // A dense copy of the 10,000 vertices would take 800 MB.

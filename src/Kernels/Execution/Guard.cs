@@ -72,6 +72,29 @@ internal sealed class Guard(string name, IDisposable? memory = null)
         return new WriteHold(this);
     }
 
+    /// <summary>
+    /// Writes this object and reads a source. A writer of the source is waited for with nothing held, where taking one hold after
+    /// the other would throw.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public WriteHold WriteFrom(Guard source, out ReadHold read, CancellationToken cancellationToken = default)
+    {
+        while (true)
+        {
+            source.Read(cancellationToken).Dispose();
+            WriteHold write = Write(cancellationToken);
+            for (int state; (state = Volatile.Read(ref source._state)) <= Readers;)
+            {
+                if (Interlocked.CompareExchange(ref source._state, state + 1, state) != state) continue;
+                _holds++;
+                read = new ReadHold(source);
+                return write;
+            }
+
+            write.Dispose();
+        }
+    }
+
     /// <summary>A write after which reads are refused, unless it gets as far as <see cref="WriteHold.Finish"/>.</summary>
     [MethodImpl(Hot)]
     public WriteHold Rebuild(CancellationToken cancellationToken = default)

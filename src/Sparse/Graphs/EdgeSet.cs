@@ -73,7 +73,7 @@ internal sealed class EdgeSet
 
         _upper.EndFill(vertices, vertices);
         if (_labels.Length < vertices) (_labels, _sizes) = (new int[vertices], new int[vertices]);
-        Components = Sparse.Components.Label(new(_upper), _labels.AsSpan(0, vertices), 0.0, Cancellation.Current);
+        Components = Graph.Components(_upper, _labels.AsSpan(0, vertices));
         _sizes.AsSpan(0, Components).Clear();
         foreach (int label in Labels) _sizes[label]++;
     }

@@ -36,8 +36,8 @@ public sealed partial class ResistorNetwork<T>
         CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(sparsifier);
-        using var write = sparsifier.Guard.Write(cancellationToken);
-        using var read = _guard.Read(cancellationToken);
+        using var write = sparsifier.Guard.WriteFrom(_guard, out Guard.ReadHold hold, cancellationToken);
+        using var read = hold;
         using var watch = Cancellation.Watch(cancellationToken);
         ErrorBudget.RequireKind(accuracy);
         using Scope scope = Workspace.Enter(workspace);

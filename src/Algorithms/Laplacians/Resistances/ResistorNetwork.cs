@@ -125,8 +125,8 @@ public sealed partial class ResistorNetwork<T> : IDisposable
         CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(resistances);
-        using var write = resistances.Guard.Write(cancellationToken);
-        using var read = _guard.Read(cancellationToken);
+        using var write = resistances.Guard.WriteFrom(_guard, out Guard.ReadHold hold, cancellationToken);
+        using var read = hold;
         using var watch = Cancellation.Watch(cancellationToken);
         var budget = ErrorBudget.For(accuracy, pairs: Edges, exactSolves: Vertices);
         using Scope scope = Workspace.Enter(workspace);
@@ -158,8 +158,8 @@ public sealed partial class ResistorNetwork<T> : IDisposable
         CancellationToken cancellationToken = default)
     {
         ArgumentNullException.ThrowIfNull(sketch);
-        using var write = sketch.Guard.Write(cancellationToken);
-        using var read = _guard.Read(cancellationToken);
+        using var write = sketch.Guard.WriteFrom(_guard, out Guard.ReadHold hold, cancellationToken);
+        using var read = hold;
         using var watch = Cancellation.Watch(cancellationToken);
         var budget = ErrorBudget.For(accuracy, pairs: Edges == 0 ? 0 : Vertices * (Vertices - 1L) / 2, exactSolves: Edges);
         int dimensions = budget.Samples > 0 ? budget.Samples : Edges, averaged = Math.Max(budget.Samples, 1);
