@@ -57,7 +57,8 @@ internal sealed class SparsifyCommand : ToolCommand
         if (result.IsExact) return result.Converged;
         job.Report.Bound($"xᵀL̃x is within a factor 1 ± {Show.Number(result.ErrorBound, 3)} of xᵀLx", job.FailureProbability);
         if (!result.Converged) return false;
-        job.Report.Line("Measured", $"{Show.Number(result.SmallestRatio, 3)} to {Show.Number(result.LargestRatio, 3)} (estimate)");
+        job.Report.Line(
+            "Measured", $"{Show.Number(result.SmallestRatio, 3)} to {Show.Number(result.LargestRatio, 3)} (estimate)");
         if (result.ErrorEstimate > result.ErrorBound) job.Report.Miss("The measured error is above its bound.");
         return false;
     }

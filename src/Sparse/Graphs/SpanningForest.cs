@@ -1,6 +1,6 @@
 namespace FastSketch.Sparse;
 
-/// <summary>A tree of heavy edges in each component of a graph, which bounds the error of any solution of <c>L·x = b</c>.</summary>
+/// <summary>A tree of heavy edges in each component, which bounds the error of any solution of <c>L·x = b</c>.</summary>
 /// <remarks>
 /// The error e has the energy <c>eᵀ·L·e</c> of the electrical flow that carries the residual away, and every other flow has
 /// more (Thomson's principle). On a tree, the flow follows from one pass. The error of the drop between any two vertices is at

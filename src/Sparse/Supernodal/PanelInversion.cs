@@ -163,7 +163,8 @@ internal readonly unsafe ref struct PanelInversion
         double* weights = u.Row(k) + next, row = z.Row(k) + next;
         if (later > 0)
         {
-            if (length > later) Gemv.Run(-1, z.Block(next, end, later, length - later), weights, 1, row + later, true, _workspace);
+            if (length > later)
+                Gemv.Run(-1, z.Block(next, end, later, length - later), weights, 1, row + later, true, _workspace);
             Gemv.Run(-1, z.Block(next, next, later, length), weights, 0, row, false, _workspace);
         }
 

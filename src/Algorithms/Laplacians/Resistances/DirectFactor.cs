@@ -6,7 +6,7 @@ namespace FastSketch.Algorithms;
 /// <remarks>Whether a call gets it depends on that call's budget alone, so earlier calls never change a result.</remarks>
 internal sealed class DirectFactor(CsrMatrix<double> laplacian, SpanningForest forest) : IDisposable
 {
-    /// <summary>Up to this <see cref="SpanningForest.Extent"/>, whatever underflows in the factor is too light to matter.</summary>
+    /// <summary>Up to this <see cref="SpanningForest.Extent"/>, what underflows in the factor does not matter.</summary>
     public const double MaxExtent = 1e290;
 
     // One iterative solve in a block takes about as long as this many flops of the factor for each entry of the matrix, with

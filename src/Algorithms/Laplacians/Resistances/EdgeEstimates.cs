@@ -26,7 +26,8 @@ internal readonly record struct EdgeEstimates(StopReason StopReason, ErrorBudget
         int solves = budget.Samples > 0 ? budget.Samples : Math.Max(edges.Vertices, Potentials.Width);
         SupernodalFactor? factor = circuit.Direct.InPlaceOf(solves, workspace);
         EdgeEstimates outcome = default;
-        if (mustSample || factor is null) outcome = Solve(circuit, budget, mustSample, random, ref factor, resistances, workspace);
+        if (mustSample || factor is null)
+            outcome = Solve(circuit, budget, mustSample, random, ref factor, resistances, workspace);
         if (factor is not null && !(mustSample && outcome.StopReason == StopReason.Converged))
         {
             factor.GetResistances(edges.Upper, resistances, workspace, Cancellation.Current);

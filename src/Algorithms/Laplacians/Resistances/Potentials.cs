@@ -134,7 +134,8 @@ internal ref struct Potentials
     [MethodImpl(Hot)]
     private Span2D<double> Solve(int columns, double shares, (int U, int V)? pair = null)
     {
-        Span2D<double> currents = _currents.AsSpan2D(_edges.Vertices, columns), x = _potentials.AsSpan2D(_edges.Vertices, columns);
+        Span2D<double> currents = _currents.AsSpan2D(_edges.Vertices, columns);
+        Span2D<double> x = _potentials.AsSpan2D(_edges.Vertices, columns);
         Solves += columns;
         for (bool again = false; ; again = true)
         {

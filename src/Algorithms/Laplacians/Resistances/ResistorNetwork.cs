@@ -105,12 +105,12 @@ public sealed partial class ResistorNetwork<T> : IDisposable
         if (!potentials.Converged && Circuit.Direct.Between(u, v, Circuit.Degrees[v], scope.Workspace) is double exact)
             return new PairResistanceResult { Value = exact, Converged = true };
         value ??= potentials.Between(u, v);
-        return new PairResistanceResult { Value = value.Value, Converged = potentials.Converged, StopReason = potentials.StopReason };
+        return new() { Value = value.Value, Converged = potentials.Converged, StopReason = potentials.StopReason };
     }
 
     /// <summary>
     /// Computes the effective resistance across every edge, from about 4·ln(2m/δ)/ε² solves with random currents (Spielman and
-    /// Srivastava), or exactly if that is cheaper. Scratch holds a number per edge, and 64 vectors or as much as the exact factor.
+    /// Srivastava), or exactly if that is cheaper. Scratch holds a number per edge, and 64 vectors or the exact factor's size.
     /// </summary>
     /// <param name="resistances">Refilled with the resistance of each edge, in the pattern of the adjacency matrix.</param>
     /// <param name="accuracy">Exact, a relative error for all edges at once, or a number of samples.</param>
@@ -186,7 +186,7 @@ public sealed partial class ResistorNetwork<T> : IDisposable
         return budget.Report<T>(reason, potentials.Solves, error);
     }
 
-    /// <summary>Returns the memory to the pool, once the calls that are running have ended. Disposing twice is harmless.</summary>
+    /// <summary>Returns the memory to the pool, once running calls have ended. Disposing twice is harmless.</summary>
     public void Dispose() => _guard.Close();
 
     [MethodImpl(Inline)]

@@ -44,7 +44,7 @@ internal static class DenseGraphs
     public static double Resistance(this Matrix<double> inverseRoot, int u, int v) =>
         Math.Pow((inverseRoot.Row(u) - inverseRoot.Row(v)).L2Norm(), 2);
 
-    /// <summary>A resistance by star-mesh transforms of all other vertices. They subtract nothing, so any weights will do.</summary>
+    /// <summary>A resistance by star-mesh transforms of all other vertices. Nothing in them can cancel.</summary>
     public static double StarMeshResistance<T>(CsrMatrix<T> laplacian, int u, int v)
         where T : unmanaged, IFloatingPointIeee754<T>
     {

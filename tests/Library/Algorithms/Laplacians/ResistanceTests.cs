@@ -122,7 +122,8 @@ public sealed class ResistanceTests
         var sketch = new ResistanceSketch<double>();
         result = network.SketchResistances(sketch, Accuracy.Samples(400), seed: 1);
         Assert.InRange(result.ErrorBound, 0.4, 0.6);
-        foreach ((int u, int v, double value) in output.Entries()) Assert.Equal(1, sketch.Resistance(u, v) / value, result.ErrorBound);
+        foreach ((int u, int v, double value) in output.Entries())
+            Assert.Equal(1, sketch.Resistance(u, v) / value, result.ErrorBound);
     }
 
     [Fact]

@@ -26,7 +26,7 @@ public sealed class ResistorNetworkTests
     [Fact]
     public void A_shift_is_refused_unless_the_caller_says_that_the_matrix_is_a_Laplacian()
     {
-        CsrMatrix<double> shifted = Grid(20).Laplacian<double>().Map((row, column, value) => row == column ? value + 5e-5 : value);
+        CsrMatrix<double> shifted = Grid(20).Laplacian<double>().Map((i, j, value) => i == j ? value + 5e-5 : value);
         Contracts.Refuses("laplacian", () => new ResistorNetwork<double>(shifted).Dispose(), "[0, 0] is 1.00005", "Kind");
         using var network = new ResistorNetwork<double>(shifted, new() { Kind = MatrixKind.Laplacian });
         Assert.Equal(19, network.Resistance(0, 19).Value, 1e-10);
@@ -80,7 +80,7 @@ public sealed class ResistorNetworkTests
         var network = new ResistorNetwork<double>(rings[0]);
         int reads = 0;
         Task[] readers = [.. Enumerable.Range(0, 3).Select(_ => Task.Factory.StartNew(Read, TaskCreationOptions.LongRunning))];
-        for (int round = 0; round < 200 || (Volatile.Read(ref reads) < 200 && !readers.Any(reader => reader.IsCompleted)); round++)
+        for (int round = 0; round < 200 || (Volatile.Read(ref reads) < 200 && !readers.Any(task => task.IsCompleted)); round++)
             network.Refactor(rings[round % 2]);
         Parallel.Invoke(network.Dispose, network.Dispose);
         await Task.WhenAll(readers);

@@ -116,7 +116,8 @@ public sealed class UnevenResistanceTests
     [Fact]
     public void Weights_beyond_the_range_of_the_arithmetic_are_reported()
     {
-        using var network = new ResistorNetwork<double>(new EdgeList(4).Add(0, 1, 1e-200).Add(1, 2, 1e200).Add(2, 3).Laplacian<double>());
+        EdgeList path = new EdgeList(4).Add(0, 1, 1e-200).Add(1, 2, 1e200).Add(2, 3);
+        using var network = new ResistorNetwork<double>(path.Laplacian<double>());
         ResistanceResult result = network.EdgeResistances(new(), Accuracy.Exact, seed: 1);
         Assert.Equal((false, StopReason.RangeOfScales), (result.Converged, result.StopReason));
     }

@@ -267,7 +267,7 @@ public sealed class SupernodalFactorTests
 
     private static CsrMatrix<double> Plus(CsrMatrix<double> matrix, (int Row, double Value)[] diagonal)
     {
-        IEnumerable<int> rows = Enumerable.Range(0, matrix.Rows).SelectMany(i => Enumerable.Repeat(i, matrix.ColumnsOf(i).Length));
+        var rows = Enumerable.Range(0, matrix.Rows).SelectMany(i => Enumerable.Repeat(i, matrix.ColumnsOf(i).Length));
         int[] places = [.. diagonal.Select(entry => entry.Row)];
         return CsrMatrix.FromTriplets<double>(
             matrix.Rows, matrix.Rows, [.. rows, .. places], [.. matrix.ColumnIndices, .. places],
