@@ -1,4 +1,6 @@
+using System.ComponentModel;
 using System.Diagnostics.CodeAnalysis;
+using System.Text.Json.Serialization;
 
 namespace FastSketch.Algorithms;
 
@@ -10,13 +12,28 @@ public readonly record struct TermProbabilities
 {
     private const string Argument = "accuracy";
 
+    /// <summary>Restores a value from its properties, for serializers.</summary>
+    /// <exception cref="ArgumentException">No value has these properties.</exception>
+    [JsonConstructor]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public TermProbabilities(bool isUniform, ReadOnlyMemory<double>? weights)
+    {
+        if (isUniform && weights is not null)
+            throw new ArgumentException("Uniform probabilities have no weights.", nameof(weights));
+        (IsUniform, IsSupplied, Supplied) = (isUniform, weights is not null, weights.GetValueOrDefault());
+    }
+
     /// <summary>The default: proportional to ‖aₖ‖·‖bₖ‖, or for a spectral accuracy to the scaled ‖aₖ‖² + ‖bₖ‖².</summary>
     public static TermProbabilities Optimal => default;
 
     /// <summary>The same for every term.</summary>
     public static TermProbabilities Uniform => new() { IsUniform = true };
 
-    internal bool IsUniform { get; private init; }
+    /// <summary>Whether these are <see cref="Uniform"/>.</summary>
+    public bool IsUniform { get; private init; }
+
+    /// <summary>What was given to <see cref="ProportionalTo"/>; otherwise null.</summary>
+    public ReadOnlyMemory<double>? Weights => IsSupplied ? Supplied : default(ReadOnlyMemory<double>?);
 
     internal bool IsSupplied { get; private init; }
 
@@ -28,6 +45,14 @@ public readonly record struct TermProbabilities
     /// <param name="weights">One per term, with any sum: finite, not negative, and 0 only where the term is zero.</param>
     public static TermProbabilities ProportionalTo(ReadOnlyMemory<double> weights) =>
         new() { IsSupplied = true, Supplied = weights };
+
+    /// <summary>Whether the choice is the same, and any weights have the same values.</summary>
+    /// <param name="other">The probabilities to compare with.</param>
+    public bool Equals(TermProbabilities other) =>
+        (IsUniform, IsSupplied) == (other.IsUniform, other.IsSupplied) && Supplied.Span.SequenceEqual(other.Supplied.Span);
+
+    /// <inheritdoc/>
+    public override int GetHashCode() => HashCode.Combine(IsUniform, IsSupplied, Supplied.Length);
 
     /// <summary>Names the choice.</summary>
     public override string ToString() => IsUniform ? nameof(Uniform) : IsOptimal ? nameof(Optimal) : nameof(Supplied);

@@ -1,3 +1,7 @@
+using System.ComponentModel;
+using System.Globalization;
+using System.Text.Json.Serialization;
+
 namespace FastSketch.Algorithms;
 
 /// <summary>
@@ -12,6 +16,23 @@ public readonly record struct TailBound : ITailBound
 
     // The tail at t is exp(_logFactor − Rate(t − _offset)). _scale is σ, but μ for Shape.LowerPoisson.
     private readonly double _logFactor, _offset, _scale, _termBound, _power;
+
+    /// <summary>Restores a value from its properties, for serializers.</summary>
+    /// <exception cref="ArgumentException">No value has these properties.</exception>
+    [JsonConstructor]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public TailBound(string name, Statistic statistic, string formula)
+    {
+        string[] words = formula?.Split(' ') ?? [];
+        double[] numbers = [.. words.Skip(1).Select(Parse)];
+        bool isValid = numbers is [_, >= 0, >= 0, >= 0, >= 0] && !double.IsNaN(numbers[0]);
+        if (!isValid || !Enum.TryParse(words[0], out Shape shape) || !Enum.IsDefined(shape))
+            throw new ArgumentException($"formula is '{formula}', which describes no tail bound.", nameof(formula));
+        this = new(name is "" ? null : name, statistic, shape, numbers[0], numbers[1], numbers[2], numbers[3], numbers[4]);
+
+        static double Parse(string word) =>
+            double.TryParse(word, NumberStyles.Float, CultureInfo.InvariantCulture, out double number) ? number : double.NaN;
+    }
 
     [MethodImpl(Inline)]
     private TailBound(
@@ -36,6 +57,10 @@ public readonly record struct TailBound : ITailBound
 
     /// <inheritdoc/>
     public Statistic Statistic { [MethodImpl(Inline)] get; }
+
+    /// <summary>The shape of the bound and its parameters as text, by which a serializer stores it.</summary>
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public string Formula => FormattableString.Invariant($"{_shape} {_logFactor} {_scale} {_termBound} {_offset} {_power}");
 
     /// <summary>The bound on the probability that the statistic is <paramref name="deviation"/> or more.</summary>
     /// <exception cref="ArgumentOutOfRangeException">The deviation is negative or not finite.</exception>

@@ -47,11 +47,13 @@ internal readonly ref struct FeatureMap<T>(KernelFunction kernel, Span2D<T> dire
             KernelKind.Laplacian => kernel.Gamma / Math.PI,
             _ => 1,
         };
+        Poller poller = default;
         for (int i = 0; i < _directions.Height; i++)
         {
             for (Span<T> row = _directions.GetRowSpan(i); !row.IsEmpty; row = row[Math.Min(Batch, row.Length)..])
             {
                 Span<double> batch = draws[..Math.Min(Batch, row.Length)];
+                poller.CountRow(batch.Length);
                 if (kernel.Kind == KernelKind.Laplacian) FillCauchy(ref random, batch);
                 else random.FillGaussian(batch);
                 for (int j = 0; j < batch.Length; j++) row[j] = Precision<T>.Of(Math.Clamp(scale * batch[j], -largest, largest));
@@ -60,20 +62,23 @@ internal readonly ref struct FeatureMap<T>(KernelFunction kernel, Span2D<T> dire
     }
 
     [MethodImpl(Hot)]
-    public void Transform(ReadOnlySpan2D<T> points, Span2D<T> destination, Workspace? workspace, CancellationToken token)
+    public void Transform(ReadOnlySpan2D<T> points, Span2D<T> destination, Workspace? workspace)
     {
         using Scope scope = Workspace.Enter(workspace);
         int rows = Math.Max(LeastBlockRows, BlockEntries / destination.Width / 24 * 24);
-        if (points.Height > 0) scope.For(((points.Height - 1) / rows) + 1, new BlockJob(this, points, destination, rows, token));
+        if (points.Height > 0) scope.For(((points.Height - 1) / rows) + 1, new BlockJob(this, points, destination, rows));
     }
 
     [MethodImpl(Hot)]
-    public void Transform(CsrMatrix<T> points, Span2D<T> destination, Workspace? workspace, CancellationToken token)
+    public void Transform(CsrMatrix<T> points, Span2D<T> destination, Workspace? workspace)
     {
-        token.ThrowIfCancellationRequested();
-        points.Multiply(_directions, destination.Block(0, 0, points.Rows, Features), workspace, token);
-        token.ThrowIfCancellationRequested();
-        Finish(destination);
+        points.Multiply(_directions, destination.Block(0, 0, points.Rows, Features), workspace);
+        for (int top = 0, rows; top < points.Rows; top += rows)
+        {
+            Cancellation.Poll();
+            rows = Math.Min(1 + (BlockEntries / destination.Width), points.Rows - top);
+            Finish(destination.Block(top, 0, rows, destination.Width));
+        }
     }
 
     [MethodImpl(Hot)]
@@ -104,8 +109,7 @@ internal readonly ref struct FeatureMap<T>(KernelFunction kernel, Span2D<T> dire
         Require.ThrowRange(name, columns, $"at most {most}, for the directions of dimension {dimension} to fit an array");
 
     [method: MethodImpl(Inline)]
-    private readonly ref struct BlockJob(
-        FeatureMap<T> map, ReadOnlySpan2D<T> points, Span2D<T> destination, int rows, CancellationToken token) : IJob
+    private readonly ref struct BlockJob(FeatureMap<T> map, ReadOnlySpan2D<T> points, Span2D<T> destination, int rows) : IJob
     {
         private readonly FeatureMap<T> _map = map;
         private readonly ReadOnlySpan2D<T> _points = points;
@@ -114,7 +118,6 @@ internal readonly ref struct FeatureMap<T>(KernelFunction kernel, Span2D<T> dire
         [MethodImpl(Hot)]
         public void Execute(int task, Worker worker)
         {
-            token.ThrowIfCancellationRequested();
             int top = task * rows, count = Math.Min(rows, _points.Height - top);
             Span2D<T> products = _destination.Block(top, 0, count, _map.Features);
             ReadOnlySpan2D<T> block = _points.Block(top, 0, count, _points.Width);

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace FastSketch.Algorithms;
 
 /// <summary>The kernel matrix ZZᵀ of random features Z as a random matrix, for the concentration check.</summary>
@@ -47,7 +49,7 @@ public readonly ref struct FeatureSampler<T> : IMatrixSampler<T>
         var map = new FeatureMap<T>(_kernel, scope.RentPadded<T>(_points.Width, _features));
         Span2D<T> features = scope.RentPadded<T>(Rows, _features * _kernel.ColumnsPerFeature);
         map.Draw(seed);
-        map.Transform(_points, features, scope.Workspace, default);
+        map.Transform(_points, features, scope.Workspace);
         Dense.Gram(features, destination, Transpose.B, scope.Workspace);
     }
 
@@ -62,7 +64,16 @@ public readonly ref struct FeatureSampler<T> : IMatrixSampler<T>
         using Scope scope = Workspace.Enter(workspace);
         Span2D<T> exact = scope.RentMatrix<T>(Rows, Rows);
         Mean(exact, scope.Workspace);
-        double norm = Norms.Spectral(exact, scope.Workspace);
+        double norm = SmallMatrix.Norm<T>(exact, scope.Workspace);
         return RandomFeatureBound.Bound(Math.Max(1, Rows / norm), Rows, _features).Scaled(norm);
+    }
+
+    /// <inheritdoc cref="Bound(Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public TailBound Bound([Optional] Workspace? workspace, CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Bound(workspace);
     }
 }

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+using System.Text.Json.Serialization;
 using FastSketch.Sparse;
 
 namespace FastSketch.Algorithms;
@@ -18,6 +20,18 @@ public enum KernelKind
 /// <summary>A positive semidefinite similarity k(x, y) of points, with k(x, x) = 1. The default is the angular kernel.</summary>
 public readonly record struct KernelFunction
 {
+    /// <summary>Restores a value from its properties, for serializers.</summary>
+    /// <exception cref="ArgumentException">No value has these properties.</exception>
+    [JsonConstructor]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public KernelFunction(KernelKind kind, double gamma)
+    {
+        RequireKind(kind);
+        if (kind != KernelKind.Angular) Require.Positive(gamma);
+        else if (gamma != 0) Require.ThrowRange(nameof(gamma), gamma, "0 for the angular kernel");
+        (Kind, Gamma) = (kind, gamma);
+    }
+
     /// <summary>1 − 2∠(x, y)/π. The zero vector counts as orthogonal to every point but itself.</summary>
     public static KernelFunction Angular => default;
 
@@ -75,7 +89,7 @@ public readonly record struct KernelFunction
         KernelKind kind, MatrixOperand<T> points, Workspace? workspace = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        if ((uint)kind > (uint)KernelKind.Laplacian) Require.ThrowRange(nameof(kind), (int)kind, "one of the kinds of kernel");
+        RequireKind(kind);
         using var watch = Cancellation.Watch(cancellationToken);
         using var read = MatrixOperand<T>.Read(points);
         var rows = new EntryRows<T>(points.AsTerms(rows: true, nameof(points)));
@@ -169,5 +183,11 @@ public readonly record struct KernelFunction
         Simd.RequireElement<T>();
         if (Kind != KernelKind.Angular && !T.IsNormal(Precision<T>.Of(Gamma)))
             Require.ThrowRange("gamma", Gamma, "a normal number of the element type");
+    }
+
+    [MethodImpl(Inline)]
+    private static void RequireKind(KernelKind kind)
+    {
+        if ((uint)kind > (uint)KernelKind.Laplacian) Require.ThrowRange(nameof(kind), (int)kind, "one of the kinds of kernel");
     }
 }

@@ -1,3 +1,4 @@
+using System.Text.Json.Serialization;
 using FastSketch.Sparse;
 
 namespace FastSketch.Algorithms;
@@ -33,6 +34,7 @@ public sealed class RandomFeatures<T>
     /// </param>
     /// <param name="seed">Determines the map.</param>
     /// <exception cref="ArgumentOutOfRangeException">A size is out of range, or γ is beyond the range of T.</exception>
+    [JsonConstructor]
     public RandomFeatures(KernelFunction kernel, int dimension, int columns, long seed)
         : this(kernel, dimension, columns, seed, CancellationToken.None)
     {
@@ -102,7 +104,7 @@ public sealed class RandomFeatures<T>
         Require.Shape<T>(destination, points.Height, Columns);
         Require.Disjoint(destination, points);
         Require.Finite(points);
-        Map.Transform(points, destination, workspace, cancellationToken);
+        Map.Transform(points, destination, workspace);
     }
 
     /// <inheritdoc cref="Transform(ReadOnlySpan2D{T}, Span2D{T}, Workspace?, CancellationToken)"/>
@@ -117,7 +119,7 @@ public sealed class RandomFeatures<T>
         Require.Shape<T>(destination, points.Rows, Columns);
         Require.Disjoint<T>(destination, points.Values.AsRow(), otherName: nameof(points));
         RequireSparse.Finite(points);
-        Map.Transform(points, destination, workspace, cancellationToken);
+        Map.Transform(points, destination, workspace);
     }
 
     /// <summary>Computes the features of one point. Allocates nothing once the workspace has seen the shape.</summary>

@@ -16,7 +16,7 @@ internal static class Spread
         for (int row = 0; row < points.Rows && points.Columns > 0; row++)
         {
             ReadOnlySpan<T> values = points.Values(row);
-            poller.Count(1L + values.Length);
+            poller.CountRow(values.Length);
             for (int i = 0; i < values.Length; i++) columns[points.Column(row, i)].Add(Precision<T>.Widen(values[i]));
         }
 

@@ -30,18 +30,23 @@ internal readonly ref struct OperandNorms
     /// <summary>Measures an operand into scratch, unless a plan has. A direction v, if any, gives the floor ‖Av‖.</summary>
     [MethodImpl(Hot)]
     public static OperandNorms Measure<T>(
-        Scope scope, scoped in TermMatrix<T> matrix, KnownNorms? known, scoped ReadOnlySpan<T> direction, CancellationToken token)
+        Scope scope, scoped in TermMatrix<T> matrix, KnownNorms? known, scoped ReadOnlySpan<T> direction)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         if (known is not null) return new(known.Norms, matrix.Length, known.SpectralFloor);
         Span<double> norms = scope.Rent<double>(matrix.Count);
         using Scope inner = Workspace.Enter(scope.Workspace);
         Span<T> products = inner.Rent<T>(direction.IsEmpty ? 0 : matrix.Count);
-        TermNorms.Measure(matrix, norms, direction, products, inner.Workspace, token);
+        TermNorms.Measure(matrix, norms, direction, products, inner.Workspace);
         var measured = new OperandNorms(norms, matrix.Length, Vectors.Norm<T>(products));
         if (!double.IsFinite(measured.Frobenius)) matrix.RequireFinite();
         return measured;
     }
+
+    /// <summary>The same for an operand whose terms are scaled entry by entry.</summary>
+    [MethodImpl(Hot)]
+    public static OperandNorms Scaled<T>(Scope scope, scoped in TermMatrix<T> matrix, scoped ReadOnlySpan<double> scales)
+        where T : unmanaged, IFloatingPointIeee754<T> => new(UnitScales.MeasureTerms(scope, matrix, scales), matrix.Length, 0);
 
     /// <summary>
     /// A unit vector along which the terms are long, or zero: a few steps of power iteration from a fixed start. It passes

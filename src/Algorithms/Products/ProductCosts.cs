@@ -95,7 +95,12 @@ internal readonly ref struct ProductCosts
         sum.A.CountEntries(left);
         if (!sum.IsSymmetric) sum.B.CountEntries(right);
         double total = 0;
-        for (int k = 0; k < terms.Length; k++) total += terms[k] = (float)TermCost(sum, left[k], right[k]);
+        for (int k = 0; k < terms.Length; k++)
+        {
+            Cancellation.PollAt(k);
+            total += terms[k] = (float)TermCost(sum, left[k], right[k]);
+        }
+
         return new(this, terms) { Exact = Exact + total - (PerTerm * terms.Length) };
     }
 
@@ -110,7 +115,11 @@ internal readonly ref struct ProductCosts
         if (_terms.IsEmpty) return Sampled(split.Samples);
         double cost = Overhead(split.Samples), rate = split.Draws == 0 ? 0 : split.Draws / split.Totals.Mass;
         for (int k = 0; k < _terms.Length; k++)
+        {
+            Cancellation.PollAt(k);
             cost += _terms[k] * (masses[k] >= split.Threshold ? 1 : double.MinNative(1, rate * masses[k]));
+        }
+
         return cost;
     }
 

@@ -31,6 +31,7 @@ internal static class ProductForecast<T>
     public static bool MayPay(in TermSum<T> sum, in Accuracy accuracy, Workspace? workspace)
     {
         var costs = ProductCosts.Of(sum);
+        if (accuracy.Kind == AccuracyKind.Columns) return MayPayScaled(sum, costs, accuracy);
         bool spectral = accuracy.Kind == AccuracyKind.Spectral;
         double look = costs.Look * (!spectral ? 1 : sum.IsDense ? DensePasses : SparsePasses);
         if (look <= CheapShare * costs.Exact) return true;
@@ -77,6 +78,16 @@ internal static class ProductForecast<T>
         bool whole = matrix.Sparse is not null || matrix.Count <= 4 * MinExcerpt;
         OperandNorms.FindDirection(whole ? matrix : Excerpt(inner, matrix), direction, inner.Workspace);
         return direction;
+    }
+
+    // Scaling takes two passes over each operand, whatever a plan knows. Unit columns rarely point one way, so their product is
+    // taken to be half the sum of its terms' sizes.
+    [MethodImpl(Hot)]
+    private static bool MayPayScaled(in TermSum<T> sum, in ProductCosts costs, in Accuracy accuracy)
+    {
+        double look = DensePasses * ProductCosts.Of(new TermSum<T>(sum.A, sum.B, sum.IsSymmetric)).Look;
+        long draws = Draws(accuracy, accuracy.Tolerance / (1 + accuracy.Tolerance), weight: 2);
+        return look <= CheapShare * costs.Exact || look + costs.Sampled(draws) < Caution * costs.Exact;
     }
 
     // What suffices for any data of this shape.

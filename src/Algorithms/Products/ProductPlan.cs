@@ -22,7 +22,7 @@ public sealed class ProductPlan<T>
     /// <summary>Measures a dense matrix in a few passes. Allocates 8 bytes per row and per column.</summary>
     /// <param name="matrix">The fixed matrix, such as a two-dimensional array.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Checked during the passes.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="ArgumentException">An entry is NaN or infinite.</exception>
     /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
     public ProductPlan(ReadOnlyMemory2D<T> matrix, Workspace? workspace = null, CancellationToken cancellationToken = default)
@@ -30,7 +30,7 @@ public sealed class ProductPlan<T>
         using var watch = Cancellation.Watch(cancellationToken);
         _dense = matrix;
         (Rows, Columns) = (matrix.Height, matrix.Width);
-        (_rows, _columns) = Measure(Matrix, workspace, cancellationToken);
+        (_rows, _columns) = Measure(Matrix, workspace);
     }
 
     /// <summary>Measures a sparse matrix in a few passes. Allocates 8 bytes per row and per column.</summary>
@@ -40,7 +40,7 @@ public sealed class ProductPlan<T>
         using var watch = Cancellation.Watch(cancellationToken);
         using var read = RequireSparse.Held(matrix);
         (_sparse, _version, Rows, Columns) = (matrix, matrix.Version, matrix.Rows, matrix.Columns);
-        (_rows, _columns) = Measure(Matrix, workspace, cancellationToken);
+        (_rows, _columns) = Measure(Matrix, workspace);
     }
 
     /// <summary>The number of rows of the matrix.</summary>
@@ -73,7 +73,7 @@ public sealed class ProductPlan<T>
         using var watch = Cancellation.Watch(cancellationToken);
         using var read = MatrixOperand<T>.Read(_sparse!, b);
         var sum = TermSum<T>.Of(Matrix, b, transpose, knownA: (transpose & Transpose.A) != 0 ? _rows : _columns);
-        return SampledProduct.Run(sum, c, accuracy, seed, workspace, cancellationToken);
+        return SampledProduct.Run(sum, c, accuracy, seed, workspace);
     }
 
     /// <summary>
@@ -88,7 +88,7 @@ public sealed class ProductPlan<T>
         using var watch = Cancellation.Watch(cancellationToken);
         using var read = MatrixOperand<T>.Read(a, _sparse!);
         var sum = TermSum<T>.Of(a, Matrix, transpose, knownB: (transpose & Transpose.B) == 0 ? _rows : _columns);
-        return SampledProduct.Run(sum, c, accuracy, seed, workspace, cancellationToken);
+        return SampledProduct.Run(sum, c, accuracy, seed, workspace);
     }
 
     /// <summary>
@@ -103,20 +103,19 @@ public sealed class ProductPlan<T>
         using var watch = Cancellation.Watch(cancellationToken);
         using var read = MatrixOperand<T>.Read(_sparse!);
         var sum = TermSum<T>.Gram(Matrix, transpose, transpose == Transpose.A ? _rows : _columns);
-        return SampledProduct.Run(sum, c, accuracy, seed, workspace, cancellationToken);
+        return SampledProduct.Run(sum, c, accuracy, seed, workspace);
     }
 
     [MethodImpl(Hot)]
-    private static (
-        KnownNorms Rows, KnownNorms Columns) Measure(MatrixOperand<T> matrix, Workspace? workspace, CancellationToken token)
+    private static (KnownNorms Rows, KnownNorms Columns) Measure(MatrixOperand<T> matrix, Workspace? workspace)
     {
         Simd.RequireElement<T>();
         using Scope scope = Workspace.Enter(workspace);
         TermMatrix<T> rows = matrix.AsTerms(rows: true, nameof(matrix)), columns = matrix.AsTerms(rows: false, nameof(matrix));
         Span<T> direction = scope.Rent<T>(rows.Length);
         OperandNorms.FindDirection(rows, direction, scope.Workspace);
-        var byRows = OperandNorms.Measure<T>(scope, rows, null, direction, token);
-        var byColumns = OperandNorms.Measure<T>(scope, columns, null, [], token);
+        var byRows = OperandNorms.Measure<T>(scope, rows, null, direction);
+        var byColumns = OperandNorms.Measure<T>(scope, columns, null, []);
         double floor = Math.Max(byRows.SpectralFloor, byColumns.SpectralFloor);
         return (new(byRows.Terms.ToArray(), floor), new(byColumns.Terms.ToArray(), floor));
     }

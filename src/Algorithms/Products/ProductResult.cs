@@ -2,8 +2,9 @@ namespace FastSketch.Algorithms;
 
 /// <summary>What a sampled product did, and how far it can be from the exact one.</summary>
 /// <remarks>
-/// Errors are absolute: in the spectral norm for <see cref="Accuracy.Spectral"/>, otherwise in the Frobenius norm. They are
-/// the errors of sampling. Rounding adds to them what it adds to an exact product.
+/// Errors are absolute: in the spectral norm for <see cref="Accuracy.Spectral"/>, otherwise in the Frobenius norm, which for
+/// <see cref="Accuracy.Columns"/> is that of the scaled product. They are the errors of sampling. Rounding adds to them what it
+/// adds to an exact product.
 /// </remarks>
 public readonly record struct ProductResult
 {

@@ -26,7 +26,10 @@ internal ref struct ProductRun<T>
     private readonly ProductCosts _costs;
     private readonly Accuracy _accuracy;
     private readonly Workspace _workspace;
-    private readonly CancellationToken _token;
+
+    // Empty unless the error is measured with unit rows of A and unit columns of B.
+    private readonly ReadOnlySpan<double> _rowScales, _columnScales;
+
     private TermSelection<T> _selection;
 
     /// <summary>Reads the operands, and refuses NaN and infinity.</summary>
@@ -34,14 +37,24 @@ internal ref struct ProductRun<T>
     /// <param name="sum">The product, which has terms, rows and columns.</param>
     /// <param name="accuracy">Not the exact one.</param>
     /// <param name="savesTime">Whether a scheme must beat the exact product, or only have fewer terms.</param>
-    /// <param name="token">Checked between the steps.</param>
     [MethodImpl(Hot)]
-    public ProductRun(Scope scope, TermSum<T> sum, Accuracy accuracy, bool savesTime, CancellationToken token)
+    public ProductRun(Scope scope, TermSum<T> sum, Accuracy accuracy, bool savesTime)
     {
         _sum = sum;
-        (_accuracy, _workspace, _token) = (accuracy, scope.Workspace, token);
-        _a = Measure(scope, sum.A, sum.KnownA, accuracy.Kind, token);
-        _b = sum.IsSymmetric ? _a : Measure(scope, sum.B, sum.KnownB, accuracy.Kind, token);
+        (_accuracy, _workspace) = (accuracy, scope.Workspace);
+        if (accuracy.Kind == AccuracyKind.Columns)
+        {
+            _rowScales = UnitScales.Of(scope, sum.A);
+            _columnScales = sum.IsSymmetric ? _rowScales : UnitScales.Of(scope, sum.B);
+            _a = OperandNorms.Scaled(scope, sum.A, _rowScales);
+            _b = sum.IsSymmetric ? _a : OperandNorms.Scaled(scope, sum.B, _columnScales);
+        }
+        else
+        {
+            _a = Measure(scope, sum.A, sum.KnownA, accuracy.Kind);
+            _b = sum.IsSymmetric ? _a : Measure(scope, sum.B, sum.KnownB, accuracy.Kind);
+        }
+
         if (!IsInRange) return;
         _weights = new TermWeights(scope, _a, _b, accuracy);
         _selection = new TermSelection<T>(scope, sum.Count);
@@ -64,7 +77,7 @@ internal ref struct ProductRun<T>
     {
         if (!IsInRange) return null;
         seed = RandomStream.DeriveSeed(seed, SeedLabel);
-        if (_accuracy.Kind == AccuracyKind.Relative && _weights.Whole.Totals.Light > 0) return SampleRelative(c, seed);
+        if (_accuracy.IsRelative && _weights.Whole.Totals.Light > 0) return SampleRelative(c, seed);
 
         TermSplit split = Scheme();
         if ((_accuracy.Kind != AccuracyKind.Samples || split.Draws == 0) && !Pays(split)) return null;
@@ -90,12 +103,11 @@ internal ref struct ProductRun<T>
     }
 
     [MethodImpl(Hot)]
-    private static OperandNorms Measure(
-        Scope scope, scoped in TermMatrix<T> matrix, KnownNorms? known, AccuracyKind kind, CancellationToken token)
+    private static OperandNorms Measure(Scope scope, scoped in TermMatrix<T> matrix, KnownNorms? known, AccuracyKind kind)
     {
         bool needsFloor = kind == AccuracyKind.Spectral && known is null;
         Span<T> direction = needsFloor ? ProductForecast<T>.Direction(scope, matrix) : default;
-        return OperandNorms.Measure<T>(scope, matrix, known, direction, token);
+        return OperandNorms.Measure<T>(scope, matrix, known, direction);
     }
 
     [MethodImpl(Hot)]
@@ -165,13 +177,14 @@ internal ref struct ProductRun<T>
     private readonly bool Pays(scoped in TermSplit split) => Cost(split) < _costs.Exact;
 
     [MethodImpl(Inline)]
-    private readonly double Norm(Span2D<T> c) => _weights.InUnits(Norms.Frobenius(c));
+    private readonly double Norm(Span2D<T> c) =>
+        _weights.InUnits(_rowScales.IsEmpty ? Norms.Frobenius(c) : UnitScales.Norm<T>(c, _rowScales, _columnScales, _workspace));
 
     /// <summary>Draws and sums the terms of a scheme. Returns the estimate of its Frobenius error.</summary>
     [MethodImpl(Hot)]
     private double Run(scoped in TermSplit split, Span2D<T> c, long seed)
     {
-        _token.ThrowIfCancellationRequested();
+        Cancellation.Poll();
         if (split.Draws == 0) _selection.TakeAll(_a.Terms, _b.Terms);
         else _selection.Draw(_weights, split, seed);
         int drawn = _selection.Drawn;

@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FastSketch.Sparse;
 
 namespace FastSketch.Algorithms;
@@ -72,7 +73,7 @@ public readonly ref struct ProductSampler<T> : IMatrixSampler<T>
     [MethodImpl(Hot)]
     public TailBound Bound(Workspace? workspace = null)
     {
-        if (_accuracy.Kind == AccuracyKind.Relative)
+        if (_accuracy.IsRelative)
             throw new InvalidOperationException("A relative accuracy has no single tail bound; check a number of samples.");
         if (!SampledProduct.CanSample(_sum, _accuracy)) return default(TermSplit).Tail;
 
@@ -80,7 +81,16 @@ public readonly ref struct ProductSampler<T> : IMatrixSampler<T>
         using Scope scope = Workspace.Enter(workspace);
         double left = _accuracy.Kind == AccuracyKind.Spectral ? SpectralNorm(_sum.A, scope.Workspace) : 0;
         double right = left == 0 || _sum.IsSymmetric ? left : SpectralNorm(_sum.B, scope.Workspace);
-        return new ProductRun<T>(scope, _sum, _accuracy, savesTime: false, default).Tail(left * right);
+        return new ProductRun<T>(scope, _sum, _accuracy, savesTime: false).Tail(left * right);
+    }
+
+    /// <inheritdoc cref="Bound(Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public TailBound Bound([Optional] Workspace? workspace, CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Bound(workspace);
     }
 
     [MethodImpl(Hot)]
@@ -89,12 +99,12 @@ public readonly ref struct ProductSampler<T> : IMatrixSampler<T>
         using var read = _sum.Resume();
         _sum.RequireDestination(destination, nameof(destination));
         if (SampledProduct.CanSample(_sum, _accuracy))
-            return SampledProduct.Sample(_sum, destination, _accuracy, seed, savesTime: false, workspace, default);
+            return SampledProduct.Sample(_sum, destination, _accuracy, seed, savesTime: false, workspace);
         _sum.SumAll(destination, workspace);
         return ProductResult.Exact(_sum.Count);
     }
 
     [MethodImpl(Inline)]
     private static double SpectralNorm(in TermMatrix<T> matrix, Workspace workspace) =>
-        matrix.SpectralNorm(default, workspace, default);
+        matrix.SpectralNorm(default, workspace);
 }

@@ -68,7 +68,7 @@ public static class SampledProduct
     {
         using var watch = Cancellation.Watch(cancellationToken);
         using var read = MatrixOperand<T>.Read(a);
-        return Run(TermSum<T>.Gram(a, transpose), c, accuracy, seed, workspace, cancellationToken);
+        return Run(TermSum<T>.Gram(a, transpose), c, accuracy, seed, workspace);
     }
 
     /// <summary>
@@ -104,8 +104,8 @@ public static class SampledProduct
         using Scope scope = Workspace.Enter(workspace);
         if (CanSample(sum, accuracy))
         {
-            Span2D<T> product = accuracy.Kind == AccuracyKind.Relative ? scope.RentMatrix<T>(sum.Rows, sum.Columns) : default;
-            var run = new ProductRun<T>(scope, sum, accuracy, savesTime: false, cancellationToken);
+            Span2D<T> product = accuracy.IsRelative ? scope.RentMatrix<T>(sum.Rows, sum.Columns) : default;
+            var run = new ProductRun<T>(scope, sum, accuracy, savesTime: false);
             if (run.Sample(product, seed) is { } result)
             {
                 int capacity = result.IsExact ? run.Selection.Count : result.Samples;
@@ -122,16 +122,15 @@ public static class SampledProduct
 
     [MethodImpl(Hot)]
     internal static ProductResult Run<T>(
-        in TermSum<T> sum, Span2D<T> c, in Accuracy accuracy, long seed, Workspace? workspace, CancellationToken token)
+        in TermSum<T> sum, Span2D<T> c, in Accuracy accuracy, long seed, Workspace? workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         sum.RequireDestination(c, nameof(c));
-        token.ThrowIfCancellationRequested();
 
         // A probability of 0 is valid only for a term that is zero, and it takes the norms to tell.
         bool mustLook = accuracy.Probabilities.Check(sum.Count) || accuracy.Demands(sum.Count);
         if (CanSample(sum, accuracy) && (mustLook || MayPay(sum, accuracy, workspace)))
-            return Sample(sum, c, accuracy, seed, savesTime: true, workspace, token);
+            return Sample(sum, c, accuracy, seed, savesTime: true, workspace);
         sum.SumAllIfFinite(c, workspace);
         return ProductResult.Exact(sum.Count);
     }
@@ -143,16 +142,14 @@ public static class SampledProduct
 
     [MethodImpl(Standalone)]
     internal static ProductResult Sample<T>(
-        in TermSum<T> sum, Span2D<T> c, in Accuracy accuracy, long seed, bool savesTime,
-        Workspace? workspace, CancellationToken token)
+        in TermSum<T> sum, Span2D<T> c, in Accuracy accuracy, long seed, bool savesTime, Workspace? workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using (Scope scope = Workspace.Enter(workspace))
         {
-            if (new ProductRun<T>(scope, sum, accuracy, savesTime, token).Sample(c, seed) is { } result) return result;
+            if (new ProductRun<T>(scope, sum, accuracy, savesTime).Sample(c, seed) is { } result) return result;
         }
 
-        token.ThrowIfCancellationRequested();
         sum.SumAll(c, workspace);
         return ProductResult.Exact(sum.Count);
     }
@@ -165,7 +162,7 @@ public static class SampledProduct
     {
         using var watch = Cancellation.Watch(token);
         using var read = MatrixOperand<T>.Read(a, b);
-        return Run(TermSum<T>.Of(a, b, transpose), c, accuracy, seed, workspace, token);
+        return Run(TermSum<T>.Of(a, b, transpose), c, accuracy, seed, workspace);
     }
 
     [MethodImpl(Inline)]

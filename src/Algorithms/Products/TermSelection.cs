@@ -55,6 +55,7 @@ internal ref struct TermSelection<T>
         (Drawn, Count, MeanSquare) = (0, 0, 0);
         for (int k = 0; k < left.Length; k++)
         {
+            Cancellation.PollAt(k);
             if (left[k] > 0 && right[k] > 0) (_terms[Count], _scales[Count++]) = (k, T.One);
         }
     }
@@ -65,12 +66,17 @@ internal ref struct TermSelection<T>
         if (_summedThreshold != split.Threshold) TermLoops.SumBelow(weights.Masses, _summedThreshold = split.Threshold, _sums);
         Span<int> draws = _terms[..(int)split.Draws];
         new RandomStream(seed).FillIndicesFromSums(_sums, draws);
-        foreach (int k in draws) _counts[k]++;
+        for (int t = 0; t < draws.Length; t++)
+        {
+            Cancellation.PollAt(t);
+            _counts[draws[t]]++;
+        }
 
         int drawn = TermLoops.FindNonZero(_counts, _terms);
         double massPerDraw = _sums[^1] / split.Draws, squares = 0;
         for (int t = 0; t < drawn; t++)
         {
+            Cancellation.PollAt(t);
             int k = _terms[t];
             double scale = massPerDraw / weights.Masses[k], share = scale * (weights.Weights[k] / split.Totals.Weight);
             _scales[t] = Precision<T>.Of(Math.Sqrt(_counts[k] * scale));

@@ -121,7 +121,7 @@ internal readonly ref struct TermSum<T>
     {
         if (terms.IsEmpty)
         {
-            if (!accumulate) c.Clear();
+            if (!accumulate) Matrices.Clear(c);
         }
         else if (IsDense)
         {
@@ -140,7 +140,11 @@ internal readonly ref struct TermSum<T>
     {
         terms = scope.Rent<int>(Count);
         ones = scope.Rent<T>(Count);
-        for (int k = 0; k < terms.Length; k++) (terms[k], ones[k]) = (k, T.One);
+        for (int k = 0; k < terms.Length; k++)
+        {
+            Cancellation.PollAt(k);
+            (terms[k], ones[k]) = (k, T.One);
+        }
     }
 
     // Where a term of the sparse a has no entries, the product does not read that of the dense b.

@@ -1,3 +1,5 @@
+using System.ComponentModel;
+using System.Text.Json.Serialization;
 using FastSketch.Sparse;
 
 namespace FastSketch.Algorithms;
@@ -51,6 +53,18 @@ public readonly partial record struct Sketch
             SketchKind.CountSketch => 1,
             _ => rows,
         };
+    }
+
+    /// <summary>Restores a value from its properties, for serializers.</summary>
+    /// <exception cref="ArgumentException">No value has these properties.</exception>
+    [JsonConstructor]
+    [EditorBrowsable(EditorBrowsableState.Never)]
+    public Sketch(long seed, SketchKind kind, int rows, int nonZerosPerColumn)
+    {
+        int? count = kind == SketchKind.SparseSigns ? nonZerosPerColumn : null;
+        this = rows == 0 && kind == default ? new Sketch { Seed = seed } : new Sketch(kind, rows, seed, count);
+        if (NonZerosPerColumn != nonZerosPerColumn)
+            Require.ThrowRange(nameof(nonZerosPerColumn), nonZerosPerColumn, $"{NonZerosPerColumn} for the kind {kind}");
     }
 
     /// <summary>The distribution of S.</summary>
@@ -208,14 +222,14 @@ public readonly partial record struct Sketch
         if (a.Height / LargeBlock < Rows || a.IsEmpty)
         {
             Require.Finite(a);
-            if (!add) destination.Clear();
+            if (!add) Matrices.Clear(destination);
             s.Add(a, rowOffset, destination, scope.Workspace, token);
             return;
         }
 
         // No column of S is zero, so a NaN or an infinity in the block always shows in its sketch, which is quicker to search.
         Span2D<T> sums = scope.RentPadded<T>(Rows, a.Width);
-        sums.Clear();
+        Matrices.Clear(sums);
         s.Add(a, rowOffset, sums, scope.Workspace, token);
         if (!Matrices.AllFinite<T>(sums)) Require.Finite(a);
         T kept = add ? T.One : T.Zero;
@@ -235,7 +249,7 @@ public readonly partial record struct Sketch
         RequireOffset(rowOffset, a.Rows);
         RequireSparse.Finite(a);
         using Scope scope = Workspace.Enter(workspace);
-        if (!add) destination.Clear();
+        if (!add) Matrices.Clear(destination);
         CsrSketch<T>.Add(s, a, rowOffset, destination, scope.Workspace, token);
     }
 

@@ -103,7 +103,7 @@ public static class SketchedProduct
         };
         Sketch sketch = rows < sum.Count && !c.IsEmpty ? new(kind, (int)rows, seed) : default;
         if (sketch.Rows == 0 || (accuracy.Kind == AccuracyKind.Frobenius && !SketchCosts.Pays(sum, sketch)))
-            return SampledProduct.Run(sum, c, Accuracy.Exact, seed, workspace, token);
+            return SampledProduct.Run(sum, c, Accuracy.Exact, seed, workspace);
 
         double norms = NormProduct(sum), root = Math.Sqrt(rows + 1);
         Project(sum, c, sketch, workspace, token);
@@ -125,7 +125,7 @@ public static class SketchedProduct
         Span2D<T> result = scope.RentPadded<T>(rows, columns);
         if (side.TermsAreRows)
         {
-            result.Clear();
+            Matrices.Clear(result);
             if (side.Sparse is null) s.Add(side.Entries, 0, result, scope.Workspace, token);
             else CsrSketch<T>.Add(s, side.Sparse, 0, result, scope.Workspace, token);
         }

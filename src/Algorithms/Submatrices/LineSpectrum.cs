@@ -11,11 +11,11 @@ namespace FastSketch.Algorithms;
 internal readonly record struct LineSpectrum(double Unit, double Largest, double Smallest, double LineNorm, int Order)
 {
     [MethodImpl(Hot)]
-    public static LineSpectrum Of<T>(in TermMatrix<T> lines, Workspace? workspace, CancellationToken token)
+    public static LineSpectrum Of<T>(in TermMatrix<T> lines, Workspace? workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using Scope scope = Workspace.Enter(workspace);
-        double lineNorm = Vectors.MaxAbs(OperandNorms.Measure<T>(scope, lines, null, [], token).Terms);
+        double lineNorm = Vectors.MaxAbs(OperandNorms.Measure<T>(scope, lines, null, []).Terms);
         if (lineNorm == 0) return new(1, 0, 0, 0, 1);
         if (double.IsInfinity(lineNorm))
             throw new ArgumentException($"A line of {lines.Name} has a norm beyond the range of double.", lines.Name);
@@ -30,7 +30,7 @@ internal readonly record struct LineSpectrum(double Unit, double Largest, double
         sum.RentAll(scope, out Span<int> terms, out Span<T> scales);
         scales.Fill(scale);
         sum.Sum(terms, scales, accumulate: false, gram, scope.Workspace);
-        SymmetricEigen.Values<T>(gram, values, scope.Workspace, token);
+        SymmetricEigen.Values<T>(gram, values, scope.Workspace, Cancellation.Current);
 
         double largest = Precision<T>.Widen(values[^1]);
         double rounding = (8 + Math.Sqrt(sum.Rows)) * Precision<T>.Widen(Precision<T>.Epsilon) * largest;

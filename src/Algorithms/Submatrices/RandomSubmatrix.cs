@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FastSketch.Sparse;
 
 namespace FastSketch.Algorithms;
@@ -62,6 +63,18 @@ public static class RandomSubmatrix
         lines.Gather(kept, scales: [], destination, lines.TermsAreRows, workspace);
     }
 
+    /// <inheritdoc cref="Take{T}(MatrixOperand{T}, ReadOnlySpan{int}, Span2D{T}, SubmatrixAxis, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static void Take<T>(
+        MatrixOperand<T> a, ReadOnlySpan<int> kept, Span2D<T> destination, [Optional] SubmatrixAxis axis,
+        [Optional] Workspace? workspace, CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        Take(a, kept, destination, axis, workspace);
+    }
+
     /// <summary>Copies columns or rows of a sparse matrix. Allocates nothing once the destination has the capacity.</summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="a">The matrix.</param>
@@ -90,11 +103,13 @@ public static class RandomSubmatrix
 
         (int rows, int columns) = lines.TermsAreRows ? (kept.Length, a.Columns) : (a.Rows, kept.Length);
         CsrArrays<T> arrays = destination.BeginFill(rows, entries);
+        Poller poller = default;
         for (int row = 0; row < rows; row++)
         {
             int source = lines.TermsAreRows ? kept[row] : row;
             ReadOnlySpan<int> indices = a.ColumnsOf(source);
             ReadOnlySpan<T> values = a.ValuesOf(source);
+            poller.CountRow(values.Length);
             arrays.RowStarts[row + 1] = arrays.RowStarts[row];
             for (int e = 0; e < indices.Length; e++)
             {
@@ -104,6 +119,18 @@ public static class RandomSubmatrix
         }
 
         destination.EndFill(rows, columns);
+    }
+
+    /// <inheritdoc cref="Take{T}(CsrMatrix{T}, ReadOnlySpan{int}, CsrMatrix{T}, SubmatrixAxis, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static void Take<T>(
+        CsrMatrix<T> a, ReadOnlySpan<int> kept, CsrMatrix<T> destination, [Optional] SubmatrixAxis axis,
+        [Optional] Workspace? workspace, CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        Take(a, kept, destination, axis, workspace);
     }
 
     /// <summary>
@@ -131,8 +158,7 @@ public static class RandomSubmatrix
         double root = Math.Sqrt(Parameter.Fraction(keepProbability));
         Require.FailureProbability(failureProbability);
         double each = Math.Max(failureProbability / 2, double.Epsilon);
-        (double unit, double largest, double smallest, double lineNorm, int order) =
-            LineSpectrum.Of(lines, workspace, cancellationToken);
+        (double unit, double largest, double smallest, double lineNorm, int order) = LineSpectrum.Of(lines, workspace);
         return new SubmatrixResult
         {
             LargestBound = unit * RandomSubmatrixBound.Largest(each, keepProbability, largest, lineNorm, order),

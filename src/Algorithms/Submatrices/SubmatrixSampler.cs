@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FastSketch.Sparse;
 
 namespace FastSketch.Algorithms;
@@ -65,19 +66,37 @@ public readonly ref struct SubmatrixSampler<T> : IMatrixSampler<T>
     public TailBound Bound(Workspace? workspace = null)
     {
         using var read = _sum.Resume();
-        var whole = LineSpectrum.Of(_sum.A, workspace, default);
+        var whole = LineSpectrum.Of(_sum.A, workspace);
         double mean = _keepProbability * whole.Largest * whole.Largest;
         return ChernoffUpper.Bound(mean, whole.LineNorm * whole.LineNorm, whole.Order).Scaled(whole.Unit).Scaled(whole.Unit);
     }
 
+    /// <inheritdoc cref="Bound(Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public TailBound Bound([Optional] Workspace? workspace, CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Bound(workspace);
+    }
+
     /// <summary>The same for how far the smallest eigenvalue falls below that of the mean.</summary>
-    /// <inheritdoc cref="Bound" path="/param"/>
+    /// <inheritdoc cref="Bound(Workspace?)" path="/param"/>
     [MethodImpl(Hot)]
     public TailBound LowerBound(Workspace? workspace = null)
     {
         using var read = _sum.Resume();
-        var whole = LineSpectrum.Of(_sum.A, workspace, default);
+        var whole = LineSpectrum.Of(_sum.A, workspace);
         double mean = _keepProbability * whole.Smallest * whole.Smallest;
         return ChernoffLower.Bound(mean, whole.LineNorm * whole.LineNorm, whole.Order).Scaled(whole.Unit).Scaled(whole.Unit);
+    }
+
+    /// <inheritdoc cref="LowerBound(Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public TailBound LowerBound([Optional] Workspace? workspace, CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return LowerBound(workspace);
     }
 }

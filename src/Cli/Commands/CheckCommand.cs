@@ -67,7 +67,7 @@ internal sealed class CheckCommand : ToolCommand
         TailBound[] Observe<TSampler>(TSampler sampler, string what, params TailBound[] bounds)
             where TSampler : IMatrixSampler<double>, allows ref struct
         {
-            if (bounds[0].Tail(double.Epsilon) == 0)
+            if (bounds[0].Deviation(job.FailureProbability) == 0)
                 throw new UsageException($"Nothing is left to chance in {what}; take fewer samples, or more data.");
             job.Report.Line("Scheme", what);
             ConcentrationCheck.Observe<double, TSampler>(
@@ -79,7 +79,7 @@ internal sealed class CheckCommand : ToolCommand
         {
             case Scheme.Product:
                 var product = new ProductSampler<double>(input.Operand, accuracy);
-                return Observe(product, $"AᵀA from {Show.Count(samples, "sample")}", product.Bound(workspace));
+                return Observe(product, $"AᵀA from {Show.Count(samples, "sample")}", product.Bound(workspace, job.Cancellation));
             case Scheme.Sketch:
                 var sketch =
                     new SketchSampler<double>(input.Operand, new(job.Get(_sketch) ?? SketchKind.Gaussian, samples, job.Seed));
@@ -90,16 +90,18 @@ internal sealed class CheckCommand : ToolCommand
                 var covariance = new CovarianceSampler<double>(input.ToDense(), samples);
                 return Observe(covariance, $"the mean of xxᵀ over {Show.Count(samples, "random row")}", ranked);
             case Scheme.Sparsify:
-                var sparse = new SparsificationSampler<double>(input.Operand, accuracy);
+                var sparse = new SparsificationSampler<double>(input.Operand, accuracy, default, workspace, job.Cancellation);
                 return Observe(sparse, $"A from about {Show.Count(samples, "entry", "entries")}", sparse.Bound(workspace));
             case Scheme.Submatrix:
                 double keep = job.Get(_keep) ?? DefaultKeep;
                 var submatrix = new SubmatrixSampler<double>(input.Operand, keep, SubmatrixAxis.Rows);
-                return Observe(submatrix, $"ZᵀZ, where Z keeps each row with the probability {keep}", submatrix.Bound(workspace));
+                TailBound rise = submatrix.Bound(workspace, job.Cancellation);
+                return Observe(submatrix, $"ZᵀZ, where Z keeps each row with the probability {keep}", rise);
             default:
                 KernelFunction kernel = KernelOptions.Read(job, input);
                 var features = new FeatureSampler<double>(input.ToDense(), kernel, samples * kernel.ColumnsPerFeature());
-                return Observe(features, $"the kernel matrix from {Show.Count(samples, "feature")}", features.Bound(workspace));
+                TailBound spectral = features.Bound(workspace, job.Cancellation);
+                return Observe(features, $"the kernel matrix from {Show.Count(samples, "feature")}", spectral);
         }
     }
 

@@ -67,7 +67,7 @@ internal sealed class FeaturesCommand : ToolCommand
 
     private static double[,] Transform(Job job, KernelFunction kernel, Input points, double[,] features)
     {
-        var map = new RandomFeatures<double>(kernel, points.Columns, features.GetLength(1), job.Seed);
+        var map = new RandomFeatures<double>(kernel, points.Columns, features.GetLength(1), job.Seed, job.Cancellation);
         if (points.IsSparse) map.Transform(points.ToSparse(), features, job.Workspace, job.Cancellation);
         else map.Transform(points.ToDense(), features, job.Workspace, job.Cancellation);
         return features;
@@ -77,7 +77,7 @@ internal sealed class FeaturesCommand : ToolCommand
     {
         job.Doing("Verifying");
         double[,] approximation = Job.Allocate(exact.Rows, exact.Rows, "The kernel matrix");
-        Dense.Gram<double>(features, approximation, Transpose.B, job.Workspace);
+        Dense.Gram<double>(features, approximation, Transpose.B, job.Workspace, job.Cancellation);
         double trueError = Errors.Spectral(exact.ToDense(), approximation, job) / norm;
         job.Report.Verified($"{Show.Number(trueError, 3)}·‖G‖", trueError, errorBound);
     }

@@ -8,11 +8,13 @@ internal sealed class MultiplyCommand : ToolCommand
     private readonly Argument<string> _b = Flags.File("B", "The right operand. Without it the product is AᵀA.", optional: true);
     private readonly Option<bool> _transposeA = Flags.Switch("--transpose-a", "Multiply Aᵀ by B.");
     private readonly Option<bool> _transposeB = Flags.Switch("--transpose-b", "Multiply by Bᵀ; without B, compute AAᵀ.");
-    private readonly Option<double?> _error = Flags.Positive("--error", "E", "The error allowed [0.05].");
+    private readonly Option<double?> _error = Flags.Positive("--error", "E", "The error allowed [0.05, unless exact is instant].");
 
     private readonly Option<AccuracyKind?> _norm = Flags.Choice(
-        "--norm", "What the error is a share of: ‖AB‖F, ‖A‖F‖B‖F, or ‖A‖‖B‖ in the spectral norm [relative].",
-        AccuracyKind.Relative, AccuracyKind.Frobenius, AccuracyKind.Spectral);
+        "--norm",
+        "What the error is a share of: ‖AB‖F, the same with unit columns, ‖A‖F‖B‖F, or the spectral ‖A‖‖B‖ " +
+        "[relative with --error, otherwise columns].",
+        AccuracyKind.Relative, AccuracyKind.Columns, AccuracyKind.Frobenius, AccuracyKind.Spectral);
 
     private readonly Option<int?> _samples =
         Flags.Count("--samples", "C", "Take this many samples, and report the bound that they buy.");
@@ -42,28 +44,21 @@ internal sealed class MultiplyCommand : ToolCommand
         Accuracy accuracy = AccuracyOf(job);
         Destination? output = job.Open(_output);
         Product product = ReadOperands(job);
+        bool isDefault = !(job.Has(_exact) || job.Has(_error) || job.Has(_samples) || job.Has(_norm) || job.Has(_sketch));
+        if (isDefault) accuracy = product.IsInstant ? Accuracy.Exact : Accuracy.Columns(DefaultError, job.FailureProbability);
+
         double[,] c = Job.Allocate(product.Rows, product.Columns, "The product");
         ProductResult result = job.Timed("Multiplying", () => product.Compute(c, accuracy, job.Get(_sketch), job));
-        double resultNorm = Norms.Frobenius<double>(c);
         if (new Input("", c, null).FindNonFinite() is { } place) throw new UsageException($"The product overflows: {place}.");
 
-        string norm = accuracy.Kind == AccuracyKind.Spectral ? "spectral" : "Frobenius";
-        string Size(double error) => accuracy.Kind == AccuracyKind.Spectral
-            ? Show.Number(error)
-            : Show.Share(error, resultNorm, "the result");
+        var errors = new ProductErrors(product, c, accuracy.Kind, isAskedFor: !isDefault);
         job.Report.Line("A", product.A.Description);
         if (product.B is not null) job.Report.Line("B", product.B.Description);
         job.Report.Line(
-            "Product", $"{product.Name}, {product.Rows} × {product.Columns}, Frobenius norm {Show.Number(resultNorm, 6)}")
+            "Product", $"{product.Name}, {product.Rows} × {product.Columns}, Frobenius norm {Show.Number(errors.ResultNorm, 6)}")
             .Line("Method", Method(result, accuracy, job.Get(_sketch), product.Terms))
-            .Fields(new { product.Rows, product.Columns, product.Terms }).Fields(result)
-            .Fields(new { resultNorm, norm = norm.ToLowerInvariant() });
-        if (!result.IsExact)
-        {
-            job.Report.Bound($"{Size(result.ErrorBound)} in the {norm} norm", job.FailureProbability)
-                .Line("Error estimate", Size(result.ErrorEstimate));
-        }
-
+            .Fields(new { product.Rows, product.Columns, product.Terms });
+        errors.Tell(job, result);
         if (job.Has(_certify))
         {
             job.Doing("Certifying");
@@ -72,12 +67,7 @@ internal sealed class MultiplyCommand : ToolCommand
                 .Fields(new { certifiedBound });
         }
 
-        if (job.Has(_verify))
-        {
-            double trueError = TrueError(job, product, c, accuracy);
-            job.Report.Verified(Size(trueError), trueError, result.IsExact ? null : result.ErrorBound);
-        }
-
+        if (job.Has(_verify)) errors.Verify(job, result);
         job.Report.Preview("Result", c);
         output?.Write(c);
     }
@@ -92,8 +82,9 @@ internal sealed class MultiplyCommand : ToolCommand
             throw new UsageException("--sketch bounds its error only with --norm frobenius.");
         if (job.Get(_samples) is int samples)
         {
-            return norm == AccuracyKind.Spectral
-                ? throw new UsageException("--samples bounds the Frobenius error; for --norm spectral, give --error.")
+            return norm is AccuracyKind.Spectral or AccuracyKind.Columns
+                ? throw new UsageException(
+                    $"--samples bounds the Frobenius error; for --norm {Flags.Kebab($"{norm}")}, give --error.")
                 : Accuracy.Samples(samples, job.FailureProbability);
         }
 
@@ -102,6 +93,7 @@ internal sealed class MultiplyCommand : ToolCommand
         {
             AccuracyKind.Frobenius => Accuracy.Frobenius(error, job.FailureProbability),
             AccuracyKind.Spectral => Accuracy.Spectral(error, job.FailureProbability),
+            AccuracyKind.Columns => Accuracy.Columns(error, job.FailureProbability),
             _ => Accuracy.Relative(error, job.FailureProbability),
         };
     }
@@ -127,13 +119,5 @@ internal sealed class MultiplyCommand : ToolCommand
             return $"{Flags.Kebab($"{sketch}")} projection of {Show.Count(terms, "term")} to {result.Samples:N0}";
         string heavy = result.ExactTerms > 0 ? $"; the {result.ExactTerms:N0} heaviest were added exactly" : "";
         return $"{Show.Count(result.Samples, "sample")} of {Show.Count(terms, "term")}{heavy}";
-    }
-
-    private static double TrueError(Job job, Product product, double[,] c, Accuracy accuracy)
-    {
-        job.Doing("Verifying");
-        double[,] exact = Job.Allocate(product.Rows, product.Columns, "The exact product");
-        product.Compute(exact, Accuracy.Exact, sketch: null, job);
-        return accuracy.Kind == AccuracyKind.Spectral ? Errors.Spectral(exact, c, job) : Errors.Frobenius(exact, c);
     }
 }

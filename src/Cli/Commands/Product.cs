@@ -3,6 +3,9 @@ namespace FastSketch.Cli;
 /// <summary>Two operands whose shapes fit, or one that is multiplied by its own transpose.</summary>
 internal sealed class Product
 {
+    // A tenth of a second of dense multiply-adds, and how many of those one costs that involves a sparse operand.
+    private const double InstantWork = 4e9, SparseWork = 20;
+
     public Product(Input a, Input? b, Transpose transpose)
     {
         (A, B, Transpose) = (a, b, transpose);
@@ -28,6 +31,17 @@ internal sealed class Product
     public int Terms { get; }
 
     public string Name => Left + Right;
+
+    /// <summary>Whether nobody would wait for the exact product.</summary>
+    public bool IsInstant
+    {
+        get
+        {
+            Input b = B ?? A;
+            double work = (double)A.Values.Length * b.Values.Length / Math.Max(Terms, 1) / (B is null ? 2 : 1);
+            return work * (A.IsSparse || b.IsSparse ? SparseWork : 1) <= InstantWork;
+        }
+    }
 
     private string Left => Transpose.HasFlag(Transpose.A) ? "Aᵀ" : "A";
 

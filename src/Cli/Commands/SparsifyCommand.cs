@@ -65,7 +65,7 @@ internal sealed class SparsifyCommand : ToolCommand
 
     private bool SampleEntries(Job job, Input input, CsrMatrix<double> sparse, Accuracy accuracy)
     {
-        if (job.Has(_symmetric)) input.RequireSymmetric(job, Symmetry.Exact);
+        if (job.Has(_symmetric)) input.RequireSymmetric(job);
         var options = new EntrywiseOptions { Rule = job.Get(_rule) ?? default, Symmetric = job.Has(_symmetric) };
         EntrywiseResult result = job.Timed(
             "Sampling", () => EntrywiseSparsifier.Sparsify(
@@ -74,6 +74,8 @@ internal sealed class SparsifyCommand : ToolCommand
         double normEstimate = input.SpectralNorm(job);
         job.Report.Line("Kept", Kept(result.NonZeros, input.NonZeros, "entries"))
             .Fields(new { inputNonZeros = input.NonZeros, normEstimate }).Fields(result);
+        if (result.Asymmetry > 0)
+            job.Report.Note("The matrix is symmetric only up to rounding. Its lower triangle was used, which the bound covers.");
         if (!result.IsExact)
         {
             job.Report.Bound($"{Show.Share(result.ErrorBound, normEstimate, "‖A‖")} in the spectral norm", job.FailureProbability)

@@ -78,4 +78,8 @@ internal struct Poller
         _entries = 0;
         Cancellation.Poll();
     }
+
+    /// <summary>Counts a row, which costs a call and a few cache misses however short it is.</summary>
+    [MethodImpl(Inline)]
+    public void CountRow(long entries) => Count(entries + 16);
 }

@@ -7,7 +7,18 @@ internal static unsafe partial class Matrices
     public static bool AllFinite<T>(in ReadOnlySpan2D<T> matrix)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        fixed (T* pin = matrix) return AllFinite(new MatrixView<T>(matrix), default);
+        fixed (T* pin = matrix)
+        {
+            var all = new MatrixView<T>(matrix);
+            nint band = matrix.Length <= Poller.Interval ? all.Rows : 1 + (Poller.Interval / all.Columns);
+            for (nint row = 0; row < all.Rows; row += band)
+            {
+                if (row > 0) Cancellation.Poll();
+                if (!AllFinite(all.Block(row, 0, Math.Min(band, all.Rows - row), all.Columns), default)) return false;
+            }
+        }
+
+        return true;
     }
 
     /// <summary>The same for two matrices.</summary>

@@ -17,6 +17,19 @@ internal static unsafe partial class Matrices
     public static void Transpose<T>(in MatrixView<T> source, in MatrixView<T> destination)
         where T : unmanaged, IFloatingPointIeee754<T> => Simd.Run<T, TransposeKernel<T>>(new(source, destination));
 
+    /// <summary>Zeroes a matrix, and polls on the way: the first touch of fresh memory is slow.</summary>
+    [MethodImpl(Hot)]
+    public static void Clear<T>(Span2D<T> matrix)
+    {
+        int step = Math.Max(1, Poller.Interval / Math.Max(1, matrix.Width));
+        for (int row = 0, rows; row < matrix.Height && !matrix.IsEmpty; row += rows)
+        {
+            if (row > 0) Cancellation.Poll();
+            rows = Math.Min(step, matrix.Height - row);
+            matrix.Slice(row, 0, rows, matrix.Width).Clear();
+        }
+    }
+
     /// <summary>Copies the lower triangle of a square matrix over its upper one.</summary>
     [MethodImpl(Hot)]
     public static void MirrorLower<T>(Span2D<T> matrix)
@@ -63,8 +76,18 @@ internal static unsafe partial class Matrices
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         [MethodImpl(Inline)]
-        public void Run<V>() where V : unmanaged, IVector<V, T> =>
-            Transpose<T, V>(source.Start, source.Stride, destination.Start, destination.Stride, source.Rows, source.Columns);
+        public void Run<V>() where V : unmanaged, IVector<V, T>
+        {
+            // Bands of whole vectors, between which cancellation is polled.
+            nint band = ((Poller.Interval / (source.Columns + 1)) | 63) + 1;
+            for (nint row = 0; row < source.Rows; row += band)
+            {
+                if (row > 0) Cancellation.Poll();
+                nint rows = Math.Min(band, source.Rows - row);
+                T* to = destination.Start + row;
+                Transpose<T, V>(source.Row(row), source.Stride, to, destination.Stride, rows, source.Columns);
+            }
+        }
     }
 
     private readonly struct MirrorKernel<T>(MatrixView<T> matrix) : ISimdKernel<T>

@@ -56,8 +56,10 @@ internal static partial class Require
     public static void Finite<T>(in ReadOnlySpan2D<T> matrix, [Argument(nameof(matrix))] string name = "")
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        Poller poller = default;
         for (int row = 0; row < matrix.Height; row++)
         {
+            poller.CountRow(matrix.Width);
             int column = Vectors.IndexOfNonFinite(matrix.GetRowSpan(row));
             if (column >= 0) ThrowNotFinite(name, row, column, double.CreateTruncating(matrix[row, column]));
         }

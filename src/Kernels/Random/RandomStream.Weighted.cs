@@ -46,9 +46,13 @@ public partial struct RandomStream
         const int Batch = 256;
         Span<double> targets = stackalloc double[Batch];
         double total = sums[^1];
+        Poller poller = default;
         while (!destination.IsEmpty)
         {
             int count = Math.Min(Batch, destination.Length);
+
+            // A search misses the cache at most of its steps.
+            poller.Count(16 * count);
             FillUniform(targets[..count]);
             Vectors.Scale(total, targets[..count], targets);
             Search(MemoryMarshal.Cast<double, long>(sums), MemoryMarshal.Cast<double, long>(targets), destination[..count]);

@@ -1,5 +1,6 @@
 using System.Diagnostics.CodeAnalysis;
 using System.Runtime.InteropServices;
+using System.Text.Json.Serialization;
 
 namespace FastSketch.Kernels;
 
@@ -28,6 +29,7 @@ public unsafe partial struct RandomStream
     /// <summary>Creates a stream at position 0. Streams that differ in either argument are independent.</summary>
     /// <param name="seed">Any number.</param>
     /// <param name="stream">Any number, such as that of a task or a trial.</param>
+    [JsonConstructor]
     [MethodImpl(Inline)]
     public RandomStream(long seed, long stream = 0) => (Seed, Stream) = (seed, stream);
 

@@ -32,7 +32,18 @@ internal static unsafe class EntryLoops<T>
     [MethodImpl(Inline)]
     public static (double Sum, double Squares, long Count) Moments(ReadOnlySpan<T> entries, double scale, double cut)
     {
-        fixed (T* x = entries) return Simd.Run<double, MomentsKernel, (double, double, long)>(new(x, entries.Length, scale, cut));
+        for ((double Sum, double Squares, long Count) total = default; ; entries = entries[Poller.Interval..])
+        {
+            int length = Math.Min(entries.Length, Poller.Interval);
+            fixed (T* x = entries)
+            {
+                var (sum, squares, count) = Simd.Run<double, MomentsKernel, (double, double, long)>(new(x, length, scale, cut));
+                total = (total.Sum + sum, total.Squares + squares, total.Count + count);
+            }
+
+            if (length == entries.Length) return total;
+            Cancellation.Poll();
+        }
     }
 
     /// <summary>
@@ -44,6 +55,15 @@ internal static unsafe class EntryLoops<T>
         fixed (T* x = entries)
         fixed (double* sums = variances[..entries.Length])
             return Simd.Run<double, VarianceKernel, EntryTotals>(new(x, entries.Length, rate, sums));
+    }
+
+    /// <summary><c>Σ (scales[i]·entries[i])²</c>.</summary>
+    [MethodImpl(Inline)]
+    public static double SumScaledSquares(ReadOnlySpan<T> entries, ReadOnlySpan<double> scales)
+    {
+        fixed (T* x = entries)
+        fixed (double* factors = scales[..entries.Length])
+            return Simd.Run<double, SquaresKernel, double>(new(x, entries.Length, factors));
     }
 
     /// <summary>Writes a bit per entry: whether its uniform value is below its rate.</summary>
@@ -88,6 +108,23 @@ internal static unsafe class EntryLoops<T>
             }
 
             return (V.Sum(sum), V.Sum(squares), (long)V.Sum(count));
+        }
+    }
+
+    [method: MethodImpl(Inline)]
+    private readonly struct SquaresKernel(T* entries, nint length, double* scales) : ISimdKernel<double, double>
+    {
+        [MethodImpl(Hot)]
+        public double Run<V>() where V : unmanaged, IVector<V, double>
+        {
+            V squares = V.Zero;
+            for (nint i = 0; i < length; i += V.Count)
+            {
+                V x = V.Load(scales + i, V.FirstLanes((int)(length - i))) * Magnitudes<V>(entries + i, length - i);
+                squares = V.MultiplyAdd(x, x, squares);
+            }
+
+            return V.Sum(squares);
         }
     }
 

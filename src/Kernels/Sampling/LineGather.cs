@@ -26,8 +26,10 @@ internal static unsafe class LineGather
     private static void CopyRows<T>(MatrixView<T> from, int* lines, T* scales, nint count, T* to, nint lineStep, nint entryStep)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        Poller poller = default;
         for (nint t = 0; t < count; t++, to += lineStep)
         {
+            poller.CountRow(from.Columns);
             T* row = from.Row(lines[t]);
             T scale = scales == null ? T.One : scales[t];
             if (entryStep == 1) Vectors.Scale(scale, new(row, (int)from.Columns), new Span<T>(to, (int)from.Columns));
@@ -40,8 +42,10 @@ internal static unsafe class LineGather
         MatrixView<T> from, int* lines, T* scales, nint count, T* to, nint lineStep, nint entryStep)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        Poller poller = default;
         for (nint i = 0; i < from.Rows; i++, to += entryStep)
         {
+            poller.CountRow(count);
             T* row = from.Row(i);
             if (scales == null) for (nint t = 0; t < count; t++) to[t * lineStep] = row[lines[t]];
             else for (nint t = 0; t < count; t++) to[t * lineStep] = scales[t] * row[lines[t]];

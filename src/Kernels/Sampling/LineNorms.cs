@@ -165,6 +165,7 @@ internal static unsafe class LineNorms
             new Span<double>(sums, (int)lines).Clear();
             for (nint first = 0; first < length; first += LineNorms.Run)
             {
+                if (first > 0) Cancellation.Poll();
                 nint count = Math.Min(LineNorms.Run, length - first);
                 if (ofRows) AddRowSquares<T, V>(block.Block(0, first, lines, count), factor, sums);
                 else AddColumnSquares<T, V>(block.Block(first, 0, count, lines), factor, sums);

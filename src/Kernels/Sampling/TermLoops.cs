@@ -17,6 +17,7 @@ internal static unsafe class TermLoops
     [MethodImpl(Inline)]
     public static (double Least, double Total) TakeRoots(Span<double> squares)
     {
+        Cancellation.Poll();
         fixed (double* x = squares) return Simd.Run<double, RootsKernel, (double, double)>(new(x, squares.Length));
     }
 
@@ -24,6 +25,7 @@ internal static unsafe class TermLoops
     [MethodImpl(Inline)]
     public static double Multiply(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> products)
     {
+        Cancellation.Poll();
         fixed (double* px = x[..products.Length], py = y[..products.Length], pz = products)
             return Simd.Run<double, ProductKernel, double>(new(px, py, pz, products.Length));
     }
@@ -33,6 +35,7 @@ internal static unsafe class TermLoops
     public static void AddSquaredRatios(
         ReadOnlySpan<double> x, double unitX, ReadOnlySpan<double> y, double unitY, Span<double> sums)
     {
+        Cancellation.Poll();
         fixed (double* px = x[..sums.Length], py = y[..sums.Length], pz = sums)
             Simd.Run<double, RatiosKernel>(new(px, unitX, py, unitY, pz, sums.Length));
     }
@@ -41,6 +44,7 @@ internal static unsafe class TermLoops
     [MethodImpl(Inline)]
     public static void Restrict(Span<double> masses, ReadOnlySpan<double> weights, double least)
     {
+        Cancellation.Poll();
         fixed (double* q = masses, w = weights[..masses.Length])
             Simd.Run<double, RestrictKernel>(new(q, w, masses.Length, least));
     }
@@ -48,6 +52,7 @@ internal static unsafe class TermLoops
     [MethodImpl(Inline)]
     public static TermTotals Divide(ReadOnlySpan<double> weights, ReadOnlySpan<double> masses, double threshold)
     {
+        Cancellation.Poll();
         fixed (double* w = weights, q = masses[..weights.Length])
             return Simd.Run<double, DivideKernel, TermTotals>(new(w, q, weights.Length, threshold));
     }
@@ -63,6 +68,7 @@ internal static unsafe class TermLoops
         {
             for (nint k = 0; k < masses.Length; k++)
             {
+                Cancellation.PollAt(k);
                 long bits = ((long*)q)[k];
                 s[k] = sum += BitConverter.Int64BitsToDouble(bits & ((bits - limit) >> 63));
             }

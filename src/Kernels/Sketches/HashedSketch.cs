@@ -14,12 +14,16 @@ internal static unsafe class HashedSketch<T>
 {
     private const int TargetsPerPass = 3 << 12, BytesAhead = 1536;
 
+    // Wide rows make a pass shorter, since cancellation is polled between passes.
+    private const int EntriesPerPass = 16 * Poller.Interval;
+
     /// <summary><c>sketch += S[:, offset..]·a</c>, on one thread.</summary>
     [MethodImpl(Hot)]
     public static void Add(
         in HashedEntries entries, in MatrixView<T> a, long offset, in MatrixView<T> sketch, Scope scope, CancellationToken token)
     {
-        nint pass = Math.Clamp(TargetsPerPass / entries.Bands, 1, a.Rows);
+        nint updates = Math.Min(TargetsPerPass, EntriesPerPass / a.Columns);
+        nint pass = Math.Clamp(updates / entries.Bands, 1, a.Rows);
         uint* space = scope.RentPointer<uint>(pass * entries.Bands);
         T* values = scope.RentPointer<T>(2L * entries.Bands);
         entries.FillValues(values);

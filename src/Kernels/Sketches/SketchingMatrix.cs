@@ -52,7 +52,7 @@ internal readonly unsafe struct SketchingMatrix
     {
         using Scope scope = Workspace.Enter(workspace);
         bool byPanels = !IsHashed && !IsHadamard;
-        if (byPanels || a.IsEmpty) projection.Clear();
+        if (byPanels || a.IsEmpty) Matrices.Clear(projection);
         if (a.IsEmpty) return;
         int tasks = ((a.Height - 1) / TransposingJob<T>.Vectors) + 1;
         fixed (T* pinA = a, pinProjection = projection)

@@ -16,7 +16,18 @@ internal static unsafe partial class Vectors
     public static T MaxAbs<T>(ReadOnlySpan<T> x)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        fixed (T* px = x) return Simd.Run<T, MaxAbsKernel<T>, T>(new(px, x.Length));
+        T largest = T.Zero;
+        for (; x.Length > Poller.Interval; x = x[Poller.Interval..])
+        {
+            fixed (T* px = x) largest = T.Max(largest, Simd.Run<T, MaxAbsKernel<T>, T>(new(px, Poller.Interval)));
+            Cancellation.Poll();
+        }
+
+        fixed (T* px = x)
+        {
+            T last = Simd.Run<T, MaxAbsKernel<T>, T>(new(px, x.Length));
+            return largest > last ? largest : last;
+        }
     }
 
     /// <inheritdoc cref="VectorLoops{T, V}.Norm"/>
@@ -32,7 +43,14 @@ internal static unsafe partial class Vectors
     public static int IndexOfNonFinite<T>(ReadOnlySpan<T> x)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        fixed (T* px = x) return (int)Simd.Run<T, NonFiniteKernel<T>, nint>(new(px, x.Length));
+        for (int first = 0; ; first += Poller.Interval)
+        {
+            int count = Math.Min(x.Length - first, Poller.Interval), index;
+            fixed (T* px = x) index = (int)Simd.Run<T, NonFiniteKernel<T>, nint>(new(px + first, count));
+            if (index >= 0) return first + index;
+            if (first + count == x.Length) return -1;
+            Cancellation.Poll();
+        }
     }
 
     /// <inheritdoc cref="VectorLoops{T, V}.Scale"/>

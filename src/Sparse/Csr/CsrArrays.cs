@@ -11,6 +11,9 @@ internal readonly ref struct CsrArrays<T>(Span<int> rowStarts, Span<int> columnI
 {
     private const int InsertionSortLength = 24;
 
+    // Sorting an entry takes about as long as reading so many.
+    private const int SortWork = 8;
+
     public readonly Span<int> RowStarts = rowStarts, ColumnIndices = columnIndices;
     public readonly Span<T> Values = values;
 
@@ -59,9 +62,11 @@ internal readonly ref struct CsrArrays<T>(Span<int> rowStarts, Span<int> columnI
     {
         Span<int> columns = ColumnIndices;
         Span<T> values = Values;
+        Poller poller = default;
         for (int row = 0, read = 0, written = 0; row < Rows; row++)
         {
             int end = RowStarts[row + 1];
+            poller.CountRow(SortWork * (long)(end - read));
             Sort(columns[read..end], values[read..end]);
             while (read < end)
             {

@@ -28,11 +28,20 @@ public sealed partial class CsrMatrix<T>
         Poller poller = default;
         for (int row = 0, entry = 0; row < Rows; row++)
         {
-            poller.Count(1L + starts[row + 1] - entry);
+            poller.CountRow(starts[row + 1] - entry);
             for (int end = starts[row + 1]; entry < end; entry++) arrays.Place(columns[entry], row, values[entry]);
         }
 
         destination.EndFill(Columns, Rows);
+    }
+
+    /// <inheritdoc cref="Transpose(CsrMatrix{T})"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public void Transpose(CsrMatrix<T> destination, CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        Transpose(destination);
     }
 
     /// <summary>Allocates a dense copy.</summary>
@@ -53,13 +62,24 @@ public sealed partial class CsrMatrix<T>
         using var read = Guard.Read();
         Require.Shape<T>(destination, Rows, Columns);
         Require.Disjoint<T>(destination, Values.AsRow(), otherName: "the matrix");
+        Poller poller = default;
         for (int row = 0; row < Rows; row++)
         {
+            poller.CountRow(Columns);
             Span<T> target = destination.GetRowSpan(row);
             ReadOnlySpan<int> columns = ColumnsOf(row);
             ReadOnlySpan<T> values = ValuesOf(row);
             target.Clear();
             for (int i = 0; i < columns.Length; i++) target[columns[i]] = values[i];
         }
+    }
+
+    /// <inheritdoc cref="ToDense(Span2D{T})"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public void ToDense(Span2D<T> destination, CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        ToDense(destination);
     }
 }

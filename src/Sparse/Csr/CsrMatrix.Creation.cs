@@ -27,12 +27,29 @@ public static class CsrMatrix
         var matrix = new CsrMatrix<T>();
         CsrArrays<T> arrays = matrix.BeginFill(rows, values.Length);
         arrays.BeginCounting();
-        foreach (int row in rowIndices) arrays.Count(row);
+        arrays.Count(rowIndices);
         arrays.BeginPlacing();
-        for (int i = 0; i < values.Length; i++) arrays.Place(rowIndices[i], columnIndices[i], values[i]);
+        for (int i = 0; i < values.Length; i++)
+        {
+            Cancellation.PollAt(i);
+            arrays.Place(rowIndices[i], columnIndices[i], values[i]);
+        }
+
         arrays.SortAndMerge();
         matrix.EndFill(rows, columns);
         return matrix;
+    }
+
+    /// <inheritdoc cref="FromTriplets{T}(int, int, ReadOnlySpan{int}, ReadOnlySpan{int}, ReadOnlySpan{T})"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static CsrMatrix<T> FromTriplets<T>(
+        int rows, int columns, ReadOnlySpan<int> rowIndices, ReadOnlySpan<int> columnIndices, ReadOnlySpan<T> values,
+        CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return FromTriplets(rows, columns, rowIndices, columnIndices, values);
     }
 
     /// <summary>
@@ -55,6 +72,17 @@ public static class CsrMatrix
         return new CsrMatrix<T>(rows, columns, rowStarts, columnIndices, values);
     }
 
+    /// <inheritdoc cref="FromUnsortedRows{T}(int, int, int[], int[], T[])"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static CsrMatrix<T> FromUnsortedRows<T>(
+        int rows, int columns, int[] rowStarts, int[] columnIndices, T[] values, CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return FromUnsortedRows(rows, columns, rowStarts, columnIndices, values);
+    }
+
     /// <summary>Builds a matrix of the entries that are not zero. Allocates only the matrix.</summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="dense">The dense matrix.</param>
@@ -64,8 +92,10 @@ public static class CsrMatrix
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         long count = 0;
+        Poller poller = default;
         for (int row = 0; row < dense.Height; row++)
         {
+            poller.CountRow(dense.Width);
             foreach (T value in dense.GetRowSpan(row)) count += value != T.Zero ? 1 : 0;
         }
 
@@ -73,6 +103,7 @@ public static class CsrMatrix
         CsrArrays<T> arrays = matrix.BeginFill(dense.Height, count);
         for (int row = 0, entry = 0; row < dense.Height; row++)
         {
+            poller.CountRow(dense.Width);
             ReadOnlySpan<T> values = dense.GetRowSpan(row);
             for (int column = 0; column < values.Length; column++)
             {
@@ -84,6 +115,16 @@ public static class CsrMatrix
 
         matrix.EndFill(dense.Height, dense.Width);
         return matrix;
+    }
+
+    /// <inheritdoc cref="FromDense{T}(ReadOnlySpan2D{T})"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static CsrMatrix<T> FromDense<T>(ReadOnlySpan2D<T> dense, CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return FromDense(dense);
     }
 
     /// <inheritdoc cref="FromDense{T}(ReadOnlySpan2D{T})"/>

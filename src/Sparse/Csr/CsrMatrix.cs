@@ -55,8 +55,7 @@ public sealed partial class CsrMatrix<T> : ITransposableOperator<T>, IStoredOper
     /// <param name="columnIndices">The column of each entry, from 0, ascending within each row.</param>
     /// <param name="values">The value of each entry.</param>
     /// <exception cref="ArgumentException">
-    /// An array is too short, or an index is out of range or out of order. <see cref="CsrMatrix.FromUnsortedRows"/> takes any
-    /// order.
+    /// An array is too short, or an index is out of range or out of order. <c>CsrMatrix.FromUnsortedRows</c> takes any order.
     /// </exception>
     public CsrMatrix(int rows, int columns, int[] rowStarts, int[] columnIndices, T[] values)
     {

@@ -24,6 +24,7 @@ internal static partial class RequireSparse
     {
         for (int i = 0; i < values.Length; i++)
         {
+            Cancellation.PollAt(i);
             if ((uint)values[i] >= (uint)count) ThrowIndex(name, $"{name}[{i}]", values[i], count);
         }
     }
@@ -127,6 +128,7 @@ internal static partial class RequireSparse
         {
             for (int entry = rowStarts[row] + 1; entry < rowStarts[row + 1]; entry++)
             {
+                Cancellation.PollAt(entry);
                 if (columnIndices[entry] > columnIndices[entry - 1]) continue;
                 throw new ArgumentException(
                     $"columnIndices[{entry}] is {columnIndices[entry]} after {columnIndices[entry - 1]} in row {row}, but the " +

@@ -1,4 +1,5 @@
 using System.Diagnostics.CodeAnalysis;
+using System.Runtime.InteropServices;
 
 namespace FastSketch.Sparse;
 
@@ -9,6 +10,9 @@ namespace FastSketch.Sparse;
 /// </remarks>
 public static partial class Graph
 {
+    // Placing an edge in both its rows takes about as long as reading so many entries.
+    private const int ScatterWork = 8;
+
     /// <summary>
     /// Builds the Laplacian of a list of edges. Allocates the result, and takes scratch for one copy of the edges.
     /// </summary>
@@ -32,18 +36,42 @@ public static partial class Graph
         using Scope scope = Workspace.Enter(workspace);
         var upper = CsrArrays<T>.Rent(scope, vertices, from.Length);
         upper.BeginCounting();
-        for (int i = 0; i < from.Length; i++) upper.Count(Math.Min(from[i], to[i]));
+        for (int i = 0; i < from.Length; i++)
+        {
+            Cancellation.PollAt(i);
+            upper.Count(Math.Min(from[i], to[i]));
+        }
+
         upper.BeginPlacing();
         for (int i = 0; i < from.Length; i++)
+        {
+            Cancellation.PollAt(i);
             upper.Place(Math.Min(from[i], to[i]), Math.Max(from[i], to[i]), weights.IsEmpty ? T.One : weights[i]);
+        }
+
         upper.SortAndMerge();
         FillLaplacian<T>(upper.RowStarts, upper.ColumnIndices, upper.Values, laplacian, nameof(weights));
         return laplacian;
     }
 
+    /// <inheritdoc cref="Laplacian{T}(int, ReadOnlySpan{int}, ReadOnlySpan{int}, ReadOnlySpan{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static CsrMatrix<T> Laplacian<T>(
+        int vertices, ReadOnlySpan<int> from, ReadOnlySpan<int> to, [Optional] ReadOnlySpan<T> weights,
+        [Optional] Workspace? workspace, CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Laplacian(vertices, from, to, weights, workspace);
+    }
+
     /// <summary>Builds the Laplacian of an adjacency matrix, whose diagonal is ignored. Allocates the result.</summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
-    /// <param name="adjacency">The symmetric matrix of weights. <see cref="Adjacency"/> makes one of any square matrix.</param>
+    /// <param name="adjacency">
+    /// The weights: symmetric up to rounding, and read from the upper triangle. <see cref="Adjacency{T}(CsrMatrix{T})"/> makes
+    /// such a matrix of any square one.
+    /// </param>
     /// <param name="workspace">Scratch; without one, pooled scratch.</param>
     /// <exception cref="ArgumentException">
     /// The matrix is not square and symmetric, a weight is negative or not finite, or a degree overflows.
@@ -57,6 +85,7 @@ public static partial class Graph
         RequireSparse.Finite(adjacency);
         for (int row = 0; row < adjacency.Rows; row++)
         {
+            Cancellation.Poll();
             ReadOnlySpan<int> columns = adjacency.ColumnsOf(row);
             ReadOnlySpan<T> weights = adjacency.ValuesOf(row);
             for (int i = 0; i < columns.Length; i++)
@@ -66,10 +95,21 @@ public static partial class Graph
             }
         }
 
-        RequireSparse.Symmetric(adjacency, workspace);
+        SymmetryRule.Require(new StoredRows<T>(adjacency), nameof(adjacency), workspace);
         var laplacian = new CsrMatrix<T>();
         FillLaplacian(adjacency.RowStarts, adjacency.ColumnIndices, adjacency.Values, laplacian, nameof(adjacency));
         return laplacian;
+    }
+
+    /// <inheritdoc cref="Laplacian{T}(CsrMatrix{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static CsrMatrix<T> Laplacian<T>(
+        CsrMatrix<T> adjacency, [Optional] Workspace? workspace, CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Laplacian(adjacency, workspace);
     }
 
     /// <summary>
@@ -102,6 +142,16 @@ public static partial class Graph
         return adjacency;
     }
 
+    /// <inheritdoc cref="Adjacency{T}(CsrMatrix{T})"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static CsrMatrix<T> Adjacency<T>(CsrMatrix<T> matrix, CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Adjacency(matrix);
+    }
+
     /// <summary>Finds the connected components. Allocates nothing.</summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="matrix">
@@ -124,10 +174,21 @@ public static partial class Graph
         return Components(matrix, labels, negligible: T.Zero);
     }
 
+    /// <inheritdoc cref="Components{T}(CsrMatrix{T}, Span{int})"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static int Components<T>(CsrMatrix<T> matrix, Span<int> labels, CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Components(matrix, labels);
+    }
+
     /// <summary>The components that are left without the entries up to a given size.</summary>
     [MethodImpl(Inline)]
     internal static int Components<T>(CsrMatrix<T> matrix, Span<int> labels, T negligible)
-        where T : unmanaged, IFloatingPointIeee754<T> => Sparse.Components.Label(new(matrix), labels, negligible);
+        where T : unmanaged, IFloatingPointIeee754<T> =>
+        Sparse.Components.Label(new(matrix), labels, negligible, Cancellation.Current);
 
     /// <summary>Refills a matrix with the Laplacian of the weights right of the diagonal in sorted, compressed rows.</summary>
     [MethodImpl(Hot)]
@@ -137,10 +198,11 @@ public static partial class Graph
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int vertices = starts.Length - 1;
-        (long edges, Poller poller) = (0, default);
+        long edges = 0;
+        Poller poller = default;
         for (int u = 0; u < vertices; u++)
         {
-            poller.Count(1L + starts[u + 1] - starts[u]);
+            poller.CountRow(starts[u + 1] - starts[u]);
             for (int e = starts[u]; e < starts[u + 1]; e++) edges += ends[e] > u && weights[e] != T.Zero ? 1 : 0;
         }
 
@@ -148,7 +210,7 @@ public static partial class Graph
         arrays.BeginCounting();
         for (int u = 0; u < vertices; u++)
         {
-            poller.Count(1L + starts[u + 1] - starts[u]);
+            poller.CountRow(starts[u + 1] - starts[u]);
             for (int e = starts[u]; e < starts[u + 1]; e++)
             {
                 if (ends[e] <= u || weights[e] == T.Zero) continue;
@@ -162,7 +224,7 @@ public static partial class Graph
         arrays.BeginPlacing();
         for (int u = 0; u < vertices; u++)
         {
-            poller.Count(8L * (1 + starts[u + 1] - starts[u]));
+            poller.CountRow(ScatterWork * (long)(starts[u + 1] - starts[u]));
             PlaceVertex(arrays, u, ends[starts[u]..starts[u + 1]], weights[starts[u]..starts[u + 1]], name, shift);
         }
 
@@ -196,6 +258,7 @@ public static partial class Graph
     private static int JoinRows<T>(CsrMatrix<T> a, CsrMatrix<T> b, int row, Span<int> neighbours, Span<T> weights)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        Cancellation.Poll();
         ReadOnlySpan<int> left = a.ColumnsOf(row), right = b.ColumnsOf(row);
         int count = 0;
         for (int i = 0, j = 0; i < left.Length || j < right.Length;)
@@ -223,6 +286,7 @@ public static partial class Graph
         Require.Finite(weights);
         for (int i = 0; i < weights.Length; i++)
         {
+            Cancellation.PollAt(i);
             if (weights[i] < T.Zero) ThrowNegative(nameof(weights), $"{i}", weights[i]);
         }
     }

@@ -57,32 +57,14 @@ internal readonly ref struct EntryRows<T>(TermMatrix<T> rows)
         fixed (T* pin = Matrix.Entries) return Precision<T>.Widen(Magnitudes.Largest<T>(new(Matrix.Entries), Matrix.Name));
     }
 
+    /// <summary>Refuses a finite matrix that is not symmetric up to rounding; returns how far it is from exact.</summary>
     [MethodImpl(Hot)]
-    public void RequireSymmetric(Workspace workspace)
+    public double RequireSymmetric(Workspace workspace)
     {
-        if (Matrix.Sparse is { } sparse)
-        {
-            RequireSparse.Square(sparse, Matrix.Name);
-            RequireSparse.Symmetric(sparse, workspace, Matrix.Name);
-            return;
-        }
-
-        // A strip of columns at a time, so that the mirror images stay in cache.
-        const int Strip = 16;
-        ReadOnlySpan2D<T> a = Matrix.Entries;
-        Require.Square(a, Matrix.Name);
-        for (int first = 0; first < Rows; first += Strip)
-        {
-            for (int i = first; i < Rows; i++)
-            {
-                for (int j = first; j < Math.Min(first + Strip, i); j++)
-                {
-                    if (a[i, j] != a[j, i]) ThrowAsymmetric(i, j, a[i, j], a[j, i], Matrix.Name);
-                }
-            }
-        }
+        using Scope scope = Workspace.Enter(workspace);
+        if (Matrix.Sparse is null) Require.Square(Matrix.Entries, Matrix.Name);
+        else RequireSparse.Square(Matrix.Sparse, Matrix.Name);
+        StoredRows<T> stored = Matrix.Sparse is null ? new(Matrix.Entries, scope) : new(Matrix.Sparse);
+        return SymmetryRule.Require(stored, Matrix.Name, workspace) ? 0 : SymmetryRule.Gap(stored);
     }
-
-    private static void ThrowAsymmetric(int i, int j, T entry, T mirror, string name) => throw new ArgumentException(
-        FormattableString.Invariant($"{name}[{i}, {j}] is {entry} but [{j}, {i}] is {mirror}; it must be symmetric."), name);
 }

@@ -80,9 +80,9 @@ internal readonly ref struct TermMatrix<T>(ReadOnlySpan2D<T> entries, CsrMatrix<
 
     /// <summary>The spectral norm by Lanczos, which is never above the truth.</summary>
     [MethodImpl(Hot)]
-    public double SpectralNorm(EigenOptions options, Workspace workspace, CancellationToken token) => Sparse is null
-        ? Lanczos.SpectralNorm(Operators.Dense(Entries), options, workspace, token).Value
-        : Lanczos.SpectralNorm(Sparse, options, workspace, token).Value;
+    public double SpectralNorm(EigenOptions options, Workspace workspace) => Sparse is null
+        ? Lanczos.SpectralNorm(Operators.Dense(Entries), options, workspace, Cancellation.Current).Value
+        : Lanczos.SpectralNorm(Sparse, options, workspace, Cancellation.Current).Value;
 
     /// <summary>The number of stored entries of each term.</summary>
     [MethodImpl(Hot)]
@@ -139,9 +139,11 @@ internal readonly ref struct TermMatrix<T>(ReadOnlySpan2D<T> entries, CsrMatrix<
     {
         using Scope scope = Workspace.Enter(workspace);
         Span<int> places = RentPlaces(scope, terms);
-        destination.Clear();
+        Matrices.Clear(destination);
+        Poller poller = default;
         for (int row = 0; row < matrix.Rows; row++)
         {
+            poller.CountRow(matrix.RowStarts[row + 1] - matrix.RowStarts[row]);
             if (TermsAreRows && places[row] < 0) continue;
             ReadOnlySpan<int> columns = matrix.ColumnsOf(row);
             ReadOnlySpan<T> values = matrix.ValuesOf(row);

@@ -8,14 +8,13 @@ internal static class TermNorms
 
     /// <summary>Writes each term's norm, which is not finite if an entry is not.</summary>
     [MethodImpl(Inline)]
-    public static void Measure<T>(in TermMatrix<T> matrix, Span<double> norms, Workspace? workspace, CancellationToken token)
-        where T : unmanaged, IFloatingPointIeee754<T> => Measure(matrix, norms, [], [], workspace, token);
+    public static void Measure<T>(in TermMatrix<T> matrix, Span<double> norms, Workspace? workspace)
+        where T : unmanaged, IFloatingPointIeee754<T> => Measure(matrix, norms, [], [], workspace);
 
     /// <summary>The same, and in the same read the inner product of each term with a direction, unless that is empty.</summary>
     [MethodImpl(Hot)]
     public static void Measure<T>(
-        in TermMatrix<T> matrix, Span<double> norms, ReadOnlySpan<T> direction, Span<T> products,
-        Workspace? workspace, CancellationToken token)
+        in TermMatrix<T> matrix, Span<double> norms, ReadOnlySpan<T> direction, Span<T> products, Workspace? workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using Scope scope = Workspace.Enter(workspace);
@@ -25,13 +24,26 @@ internal static class TermNorms
             long rows = Math.Max((direction.IsEmpty ? BlockBytes : CachedBlockBytes) / rowBytes, MinBlockRows) & -MinBlockRows;
             int block = matrix.TermsAreRows ? (int)Math.Min(rows, LineNorms.MaxLines) : LineNorms.MaxLines;
             int blocks = (int)((matrix.Count + (block - 1L)) / block);
-            scope.For(blocks, new DenseJob<T>(matrix, block, norms, direction, products, token));
+            scope.For(blocks, new DenseJob<T>(matrix, block, norms, direction, products));
             return;
         }
 
-        if (matrix.TermsAreRows) for (int k = 0; k < norms.Length; k++) norms[k] = Vectors.Norm(sparse.ValuesOf(k));
+        if (matrix.TermsAreRows) MeasureRows(sparse, norms);
         else MeasureColumns(sparse, norms, scope);
         if (!direction.IsEmpty) matrix.Project(direction, products, scope.Workspace);
+    }
+
+    [MethodImpl(Hot)]
+    private static void MeasureRows<T>(CsrMatrix<T> matrix, Span<double> norms)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        Poller poller = default;
+        for (int k = 0; k < norms.Length; k++)
+        {
+            ReadOnlySpan<T> values = matrix.ValuesOf(k);
+            poller.CountRow(values.Length);
+            norms[k] = Vectors.Norm(values);
+        }
     }
 
     [MethodImpl(Hot)]
@@ -44,6 +56,7 @@ internal static class TermNorms
         norms.Clear();
         for (int e = 0; e < values.Length; e++)
         {
+            Cancellation.PollAt(e);
             double value = Precision<T>.Widen(values[e]), square = value * value;
             norms[columns[e]] += square;
             if (square is < 1e-290 or > 1e290) inRange &= value == 0;
@@ -57,9 +70,14 @@ internal static class TermNorms
         units.Fill(Precision<double>.LeastNormal);
         norms.Clear();
         for (int e = 0; e < values.Length; e++)
+        {
+            Cancellation.PollAt(e);
             units[columns[e]] = Math.Max(units[columns[e]], Math.Abs(Precision<T>.Widen(values[e])));
+        }
+
         for (int e = 0; e < values.Length; e++)
         {
+            Cancellation.PollAt(e);
             double value = Precision<T>.Widen(values[e]) / units[columns[e]];
             norms[columns[e]] += value * value;
         }
@@ -70,8 +88,7 @@ internal static class TermNorms
 
     [method: MethodImpl(Inline)]
     private readonly ref struct DenseJob<T>(
-        TermMatrix<T> matrix, int block, Span<double> norms, ReadOnlySpan<T> direction, Span<T> products, CancellationToken token)
-        : IJob
+        TermMatrix<T> matrix, int block, Span<double> norms, ReadOnlySpan<T> direction, Span<T> products) : IJob
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         private readonly TermMatrix<T> _matrix = matrix;
@@ -82,7 +99,6 @@ internal static class TermNorms
         [MethodImpl(Hot)]
         public void Execute(int task, Worker worker)
         {
-            token.ThrowIfCancellationRequested();
             int first = task * block, count = Math.Min(block, _matrix.Count - first);
             TermMatrix<T> part = _matrix.Slice(first, count);
             LineNorms.Compute(part.Entries, part.TermsAreRows, _norms.Slice(first, count));

@@ -27,7 +27,7 @@ internal static unsafe class CsrProjection<T>
         in SketchingMatrix s, CsrMatrix<T> a, Span2D<T> projection, Workspace? workspace, CancellationToken token)
     {
         using Scope scope = Workspace.Enter(workspace);
-        projection.Clear();
+        Matrices.Clear(projection);
         if (a.NonZeros == 0) return;
         int parts = a.NonZeros < LeastParallelWork ? 1 : scope.Threads;
         int* cursors = scope.RentPointer<int>(a.Rows);

@@ -50,7 +50,7 @@ internal static unsafe class CsrSketch<T>
         for (nint first = 0, rows; first < a.Rows; first += rows)
         {
             rows = Math.Min(a.Rows - first, block - (nint)((offset + first) % block));
-            space.Clear();
+            Matrices.Clear(space);
             MatrixView<T> panel = new MatrixView<T>(space).Block(0, 0, rows, a.Columns);
             for (nint i = 0; i < rows; i++)
             {
@@ -89,8 +89,10 @@ internal static unsafe class CsrSketch<T>
             CsrView<T> a, MatrixView<uint> targets, T* values, MatrixView<T> sketch, nint top, nint bottom)
         {
             uint* target = targets.Start;
+            Poller poller = default;
             for (nint i = 0; i < a.Rows; i++)
             {
+                poller.Count((long)(a.Starts[i + 1] - a.Starts[i]) * targets.Columns);
                 for (nint band = 0; band < targets.Columns; band++, target++)
                 {
                     nint row = (nint)(*target >> 1);

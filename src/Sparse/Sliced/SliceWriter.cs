@@ -12,9 +12,11 @@ internal static unsafe class SliceWriter<T, TStored>
     {
         ReadOnlySpan<int> sorted = plan.SortedRows;
         SliceCursor cursor = default;
+        Poller poller = default;
         foreach (Slice slice in plan.Slices)
         {
             if (cursor.Value + cursor.Slice >= (long)streams.PartCount * Tasks.Work) streams.Parts[streams.PartCount++] = cursor;
+            poller.CountRow(slice.ValueCount(lanes));
             streams.Slices[cursor.Slice] = slice;
             TStored* values = (TStored*)streams.Values + cursor.Value;
             ushort* indices = streams.Indices + cursor.Index;

@@ -85,6 +85,15 @@ public sealed unsafe class SlicedMatrix<T> : ILinearOperator<T>, IGuarded
     public void Multiply(ReadOnlySpan<T> x, Span<T> y, Workspace? workspace = null) =>
         MultiplyAdd(T.One, x, T.Zero, y, workspace);
 
+    /// <inheritdoc cref="Multiply(ReadOnlySpan{T}, Span{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public void Multiply(ReadOnlySpan<T> x, Span<T> y, [Optional] Workspace? workspace, CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        Multiply(x, y, workspace);
+    }
+
     /// <inheritdoc cref="CsrMatrix{T}.MultiplyAdd(T, ReadOnlySpan{T}, T, Span{T}, Workspace?)"/>
     [MethodImpl(Hot)]
     public void MultiplyAdd(T alpha, ReadOnlySpan<T> x, T beta, Span<T> y, Workspace? workspace = null)
@@ -103,13 +112,25 @@ public sealed unsafe class SlicedMatrix<T> : ILinearOperator<T>, IGuarded
         GC.KeepAlive(this);
     }
 
+    /// <inheritdoc cref="MultiplyAdd(T, ReadOnlySpan{T}, T, Span{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public void MultiplyAdd(
+        T alpha, ReadOnlySpan<T> x, T beta, Span<T> y, [Optional] Workspace? workspace, CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        MultiplyAdd(alpha, x, beta, y, workspace);
+    }
+
     [MethodImpl(Hot)]
     private static bool AreSingles(ReadOnlySpan<T> values)
     {
         if (!Precision<T>.IsDouble) return true;
-        foreach (double value in MemoryMarshal.Cast<T, double>(values))
+        ReadOnlySpan<double> doubles = MemoryMarshal.Cast<T, double>(values);
+        for (int i = 0; i < doubles.Length; i++)
         {
-            if ((float)value != value) return false;
+            Cancellation.PollAt(i);
+            if ((float)doubles[i] != doubles[i]) return false;
         }
 
         return true;
@@ -127,7 +148,7 @@ public sealed unsafe class SlicedMatrix<T> : ILinearOperator<T>, IGuarded
         if (_storage.Length < total) _storage = GC.AllocateUninitializedArray<CacheLine>(total, pinned: true);
 
         var start = Aligned.Up<CacheLine>(Unsafe.AsPointer(ref _storage[0]));
-        new Span<CacheLine>(start, (int)(values + indices)).Clear();
+        Matrices.Clear(new Span2D<byte>(start, (int)(values + indices), Caches.Line, 0));
         _streams = new SliceStreams
         {
             Values = start,

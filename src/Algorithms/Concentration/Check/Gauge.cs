@@ -18,7 +18,7 @@ internal readonly ref struct Gauge<T>
     {
         _statistic = statistic;
         _mean = mean;
-        RequireFit(mean);
+        RequireFit(mean, workspace);
         if (statistic is Statistic.LargestEigenvalueRise or Statistic.SmallestEigenvalueFall)
             _meanExtremes = SmallMatrix.Extremes(mean, workspace);
         if (statistic != Statistic.SpectralNorm) _rounding = Semidefinite.RoundingTolerance<T>(1) * Norms.Frobenius(mean);
@@ -28,7 +28,7 @@ internal readonly ref struct Gauge<T>
     [MethodImpl(Hot)]
     public T Measure(Span2D<T> draw, Workspace workspace)
     {
-        RequireFit(draw);
+        RequireFit(draw, workspace);
         if (_statistic is Statistic.SpectralError or Statistic.FrobeniusError or Statistic.UpperError)
             SmallMatrix.Combine(-T.One, _mean, T.One, draw);
 
@@ -40,7 +40,7 @@ internal readonly ref struct Gauge<T>
             Statistic.SmallestEigenvalueFall =>
                 Settle(_meanExtremes.Smallest) - Settle(SmallMatrix.Extremes<T>(draw, workspace).Smallest),
             _ when SmallMatrix.IsSymmetric<T>(draw) => SmallMatrix.SymmetricNorm<T>(draw, workspace),
-            _ => Norms.Spectral(draw, workspace),
+            _ => SmallMatrix.Norm<T>(draw, workspace),
         };
         return Math.Abs(value) <= _rounding ? T.Zero : Precision<T>.Of(value);
     }
@@ -50,10 +50,10 @@ internal readonly ref struct Gauge<T>
     private double Settle(double smallest) => Math.Abs(smallest) <= 16 * _rounding ? 0 : smallest;
 
     [MethodImpl(Hot)]
-    private void RequireFit(ReadOnlySpan2D<T> matrix)
+    private void RequireFit(ReadOnlySpan2D<T> matrix, Workspace workspace)
     {
         bool isNorm = _statistic is Statistic.SpectralError or Statistic.FrobeniusError or Statistic.SpectralNorm;
         if (isNorm) Require.Finite(matrix, Source);
-        else SmallMatrix.RequireSymmetric(matrix, Source);
+        else SmallMatrix.RequireSymmetric(matrix, Source, workspace);
     }
 }

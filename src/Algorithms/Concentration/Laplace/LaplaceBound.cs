@@ -45,7 +45,7 @@ public sealed class LaplaceBound : ITailBound
     /// <summary>The natural logarithm of <see cref="Tail"/>, which does not underflow.</summary>
     /// <param name="deviation">The threshold t, of either sign.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call between terms.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="ArgumentOutOfRangeException">
     /// The deviation is not finite, or a probability is not between 0 and 1.
     /// </exception>
@@ -114,6 +114,7 @@ public sealed class LaplaceBound : ITailBound
     {
         double headroom = (copies * _ceiling) - deviation;
         if (headroom < 0) return double.NegativeInfinity;
+        using var watch = Cancellation.Watch(cancellationToken);
         var exponent = new Exponent(this, copies, workspace, cancellationToken);
         return Math.Min(0, LineSearch.Minimize(new TailObjective(exponent, headroom), _firstTheta));
     }
@@ -122,6 +123,7 @@ public sealed class LaplaceBound : ITailBound
     private double Threshold(double rate, Workspace? workspace, CancellationToken cancellationToken)
     {
         using Scope scope = Workspace.Enter(workspace);
+        using var watch = Cancellation.Watch(cancellationToken);
         var exponent = new Exponent(this, _copies, scope.Workspace, cancellationToken);
         return (_copies * _ceiling) + Math.Min(0, LineSearch.Minimize(new ThresholdObjective(exponent, rate), _firstTheta));
     }
@@ -170,7 +172,7 @@ public sealed class LaplaceBound : ITailBound
             }
 
             Span<double> values = scope.Rent<double>(order);
-            SymmetricEigen.Values(sum, values, scope.Workspace);
+            SymmetricEigen.Values(sum, values, scope.Workspace, cancellationToken);
             double trace = 0;
             foreach (double value in values) trace += Math.Exp(value - values[^1]);
             return values[^1] + Math.Log(trace);

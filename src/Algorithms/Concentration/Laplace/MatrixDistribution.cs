@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace FastSketch.Algorithms;
 
 /// <summary>A random symmetric matrix X with finitely many outcomes, and its generating functions.</summary>
@@ -13,7 +15,7 @@ public sealed class MatrixDistribution<T>
     /// <param name="outcomes">Symmetric matrices of one order, one under another.</param>
     /// <param name="probabilities">One for each outcome. They sum to 1.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call between outcomes.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="ArgumentException">
     /// The shapes do not fit, an outcome is not finite or not symmetric, or the probabilities are negative or do not sum to 1.
     /// </exception>
@@ -22,6 +24,7 @@ public sealed class MatrixDistribution<T>
         ReadOnlySpan2D<T> outcomes, ReadOnlySpan<double> probabilities,
         Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
+        using var watch = Cancellation.Watch(cancellationToken);
         int order = outcomes.Width, count = SmallMatrix.CountStacked(outcomes, order, nameof(outcomes));
         Require.Length(probabilities, count);
         Require.Finite(outcomes);
@@ -37,8 +40,9 @@ public sealed class MatrixDistribution<T>
         double[,] stack = new double[kept.Length * order, order];
         for (int k = 0, next = 0; k < count; k++)
         {
+            Cancellation.Poll();
             ReadOnlySpan2D<T> outcome = outcomes.Slice(k * order, 0, order, order);
-            SmallMatrix.RequireSymmetric(outcome, nameof(outcomes), firstRow: k * order);
+            SmallMatrix.RequireSymmetric(outcome, nameof(outcomes), workspace, firstRow: k * order);
             if (probabilities[k] == 0) continue;
             SmallMatrix.Convert(outcome, stack.AsSpan2D(next * order, 0, order, order));
             kept[next++] = probabilities[k] / total;
@@ -90,6 +94,16 @@ public sealed class MatrixDistribution<T>
         SmallMatrix.Convert<double, T>(moment, destination);
     }
 
+    /// <inheritdoc cref="MomentGeneratingFunction(double, Span2D{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public void MomentGeneratingFunction(
+        double theta, Span2D<T> destination, [Optional] Workspace? workspace, CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        MomentGeneratingFunction(theta, destination, workspace);
+    }
+
     /// <summary>
     /// Computes the cumulant generating function log E exp(θX) at θ = <paramref name="theta"/>, also where the exponential
     /// would overflow or underflow.
@@ -106,9 +120,19 @@ public sealed class MatrixDistribution<T>
         SmallMatrix.Convert<double, T>(cumulant, destination);
     }
 
+    /// <inheritdoc cref="CumulantGeneratingFunction(double, Span2D{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public void CumulantGeneratingFunction(
+        double theta, Span2D<T> destination, [Optional] Workspace? workspace, CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        CumulantGeneratingFunction(theta, destination, workspace);
+    }
+
     /// <summary>Makes the distribution of X − E X.</summary>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call between outcomes.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
     public MatrixDistribution<T> Centered(Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
@@ -125,7 +149,7 @@ public sealed class MatrixDistribution<T>
     /// <param name="shift">The symmetric matrix A.</param>
     /// <param name="transform">The square matrix T.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call between outcomes.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="ArgumentException">
     /// A shape does not fit, an entry is not finite, or the shift is not symmetric.
     /// </exception>
@@ -134,9 +158,10 @@ public sealed class MatrixDistribution<T>
         ReadOnlySpan2D<T> shift, ReadOnlySpan2D<T> transform,
         Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
+        using var watch = Cancellation.Watch(cancellationToken);
         Require.Shape(shift, Dimension, Dimension);
         Require.Shape(transform, Dimension, Dimension);
-        SmallMatrix.RequireSymmetric(shift, nameof(shift));
+        SmallMatrix.RequireSymmetric(shift, nameof(shift), workspace);
         Require.Finite(transform);
 
         using Scope scope = Workspace.Enter(workspace);
@@ -146,6 +171,7 @@ public sealed class MatrixDistribution<T>
         double[,] stack = new double[Count * Dimension, Dimension];
         for (int k = 0; k < Count; k++)
         {
+            Cancellation.Poll();
             Add(Outcomes[k], negatedShift, Place(stack, k));
             Dense.Multiply(t, Place(stack, k), half, Transpose.None, scope.Workspace);
             Dense.Multiply(half, t, Place(stack, k), Transpose.B, scope.Workspace);
@@ -157,7 +183,7 @@ public sealed class MatrixDistribution<T>
     /// <summary>Makes the distribution of X + Y for an independent Y, with an outcome for every pair.</summary>
     /// <param name="other">The distribution of Y.</param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
-    /// <param name="cancellationToken">Stops the call between outcomes.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
     /// <exception cref="ArgumentException">The orders differ, or the pairs are too many for an array.</exception>
     /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
     public MatrixDistribution<T> Plus(
@@ -173,6 +199,7 @@ public sealed class MatrixDistribution<T>
         double[,] stack = new double[probabilities.Length * Dimension, Dimension];
         for (int pair = 0; pair < probabilities.Length; pair++)
         {
+            cancellationToken.ThrowIfCancellationRequested();
             (int mine, int theirs) = Math.DivRem(pair, other.Count);
             Add(Outcomes[mine], other.Outcomes[theirs], Place(stack, pair));
             double both = Outcomes.Probabilities[mine] * other.Outcomes.Probabilities[theirs];

@@ -20,6 +20,7 @@ internal sealed class Outcomes
     {
         (_stack, _probabilities, Order) = (stack, probabilities, stack.GetLength(1));
         (_vectors, _values) = (new double[stack.GetLength(0), Order], new double[stack.GetLength(0)]);
+        using var watch = Cancellation.Watch(cancellationToken);
         using Scope scope = Workspace.Enter(workspace);
         Span2D<double> columns = scope.RentMatrix<double>(Order, Order);
         for (int k = 0; k < Count; k++)
@@ -104,7 +105,7 @@ internal sealed class Outcomes
         Span<double> logarithms = scope.Rent<double>(Order);
         Span2D<double> vectors = scope.RentMatrix<double>(Order, Order);
         Deficit(theta, destination, scope.Workspace);
-        SymmetricEigen.Decompose(destination, logarithms, vectors, scope.Workspace);
+        SymmetricEigen.Decompose(destination, logarithms, vectors, scope.Workspace, Cancellation.Current);
         if (1 - logarithms[^1] > WellConditioned)
         {
             foreach (ref double value in logarithms) value = LogOnePlus(-value);

@@ -44,9 +44,8 @@ public static class EliminationMartingale
         if (split < 1 || split > maxSplit) Require.ThrowRange(nameof(split), split, $"from 1 to {maxSplit}");
 
         using Scope scope = Workspace.Enter(workspace);
-        RequireLaplacian(laplacian, scope.Workspace);
+        int components = RequireLaplacian(laplacian, scope.Workspace);
         Span<Edge> edges = Split(laplacian, split, scope);
-        int components = Graph.Components(laplacian, scope.Rent<int>(n));
         var run = new Run<T>(Whiten(edges, n, components, nameof(laplacian), scope), monitor, scope, cancellationToken);
         monitor.Reset();
 
@@ -63,25 +62,36 @@ public static class EliminationMartingale
         if (!approximation.IsEmpty) SmallMatrix.Convert<double, T>(run.Product, approximation);
     }
 
+    // Returns the number of components.
     [MethodImpl(Hot)]
-    private static void RequireLaplacian<T>(CsrMatrix<T> laplacian, Workspace workspace)
+    private static int RequireLaplacian<T>(CsrMatrix<T> laplacian, Workspace workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         RequireSparse.Finite(laplacian);
-        RequireSparse.Symmetric(laplacian, workspace);
+        using Scope scope = Workspace.Enter(workspace);
+        Span<int> floating = scope.Rent<int>(laplacian.Rows);
+        var survey = MatrixSurvey.Of(laplacian, default, floating, workspace, Cancellation.Current);
+        if (survey.IsLaplacian) return survey.Components;
+
+        SymmetryRule.Require(new StoredRows<T>(laplacian), nameof(laplacian), workspace);
         for (int row = 0; row < laplacian.Rows; row++)
         {
-            double sum = 0;
             foreach (int column in laplacian.ColumnsOf(row))
             {
                 T entry = laplacian[row, column];
-                sum += Precision<T>.Widen(entry);
                 if (column != row && entry > T.Zero) throw NoLaplacian($"[{row}, {column}] is {entry}", nameof(laplacian));
             }
-
-            if (Math.Abs(sum) > 1e-5 * Precision<T>.Widen(laplacian[row, row]))
-                throw NoLaplacian($"row {row} sums to {sum}", nameof(laplacian));
         }
+
+        (int worst, double excess) = (0, 0);
+        for (int row = 0; row < laplacian.Rows; row++)
+        {
+            double sum = 0;
+            foreach (T entry in laplacian.ValuesOf(row)) sum += Precision<T>.Widen(entry);
+            if (floating[row] < 0 && Math.Abs(sum) > Math.Abs(excess)) (worst, excess) = (row, sum);
+        }
+
+        throw NoLaplacian($"row {worst} sums to {excess}", nameof(laplacian));
     }
 
     private static ArgumentException NoLaplacian(FormattableString cause, string name) =>

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace FastSketch.Algorithms;
 
 /// <summary>Follows a martingale of symmetric matrices step by step, and holds it against <see cref="MatrixFreedman"/>.</summary>
@@ -65,10 +67,21 @@ public sealed class MartingaleMonitor<T>
         Require.Shape(difference, Dimension, Dimension);
         Require.Shape(secondMoment, Dimension, Dimension);
         using Scope scope = Workspace.Enter(workspace);
-        SmallMatrix.RequireSymmetric(difference, nameof(difference));
+        SmallMatrix.RequireSymmetric(difference, nameof(difference), scope.Workspace);
         SmallMatrix.RequireSemidefinite(secondMoment, nameof(secondMoment), scope.Workspace);
         Record(SmallMatrix.Widen(difference, scope), SmallMatrix.Widen(secondMoment, scope), scope.Workspace);
         return _state.ConditionsHold;
+    }
+
+    /// <inheritdoc cref="Add(ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public bool Add(
+        ReadOnlySpan2D<T> difference, ReadOnlySpan2D<T> secondMoment, [Optional] Workspace? workspace,
+        CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Add(difference, secondMoment, workspace);
     }
 
     /// <summary>Tells where the martingale stands, with Freedman's bound at a failure probability.</summary>

@@ -1,3 +1,5 @@
+using FastSketch.Sparse;
+
 namespace FastSketch.Algorithms;
 
 /// <summary>What the bounds need to know of a term, and the checks of their conditions on it.</summary>
@@ -77,16 +79,18 @@ internal static class SmallMatrix
         return copy;
     }
 
-    /// <summary>Whether a finite matrix is square and its triangles differ by no more than rounding.</summary>
+    /// <summary>
+    /// Whether a finite matrix is square, and its triangles differ by less than an eigenvalue solver would round anyway.
+    /// </summary>
     [MethodImpl(Hot)]
     public static bool IsSymmetric<T>(ReadOnlySpan2D<T> matrix)
         where T : unmanaged, IFloatingPointIeee754<T> =>
-        matrix.Height == matrix.Width && FindAsymmetry(matrix, Rounding(matrix)).Row < 0;
+        matrix.Height == matrix.Width && MirrorsAgree(matrix, Rounding(matrix));
 
     /// <summary>Whether a finite square matrix equals its transpose.</summary>
     [MethodImpl(Hot)]
     public static bool IsExactlySymmetric<T>(ReadOnlySpan2D<T> matrix)
-        where T : unmanaged, IFloatingPointIeee754<T> => FindAsymmetry(matrix, T.Zero).Row < 0;
+        where T : unmanaged, IFloatingPointIeee754<T> => MirrorsAgree(matrix, T.Zero);
 
     /// <summary>Whether eigenvalues are those of a semidefinite matrix that was rounded to <typeparamref name="T"/>.</summary>
     [MethodImpl(Inline)]
@@ -104,17 +108,16 @@ internal static class SmallMatrix
         Require.Finite(matrix, name);
     }
 
-    /// <summary>Refuses a matrix that is empty, not square, not finite or not symmetric.</summary>
+    /// <summary>Refuses a matrix that is empty, not square, not finite or not symmetric up to rounding.</summary>
     [MethodImpl(Hot)]
-    public static void RequireSymmetric<T>(ReadOnlySpan2D<T> matrix, string name, int firstRow = 0)
+    public static void RequireSymmetric<T>(ReadOnlySpan2D<T> matrix, string name, Workspace? workspace, int firstRow = 0)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Require.Square(matrix, name);
         RequireFilled(matrix, name);
-        if (FindAsymmetry(matrix, Rounding(matrix)) is not ( >= 0 and int i, int j)) return;
-        string lower = FormattableString.Invariant($"{matrix[i, j]} at [{firstRow + i}, {j}]");
-        string upper = FormattableString.Invariant($"{matrix[j, i]} at [{firstRow + j}, {i}]");
-        throw new ArgumentException($"{name} must be symmetric, but has {lower} and {upper}.", name);
+        if (IsSymmetric(matrix)) return;
+        using Scope scope = Workspace.Enter(workspace);
+        SymmetryRule.Require(new StoredRows<T>(matrix, scope), name, scope.Workspace, firstRow);
     }
 
     /// <summary>
@@ -125,7 +128,7 @@ internal static class SmallMatrix
     public static void RequireSemidefinite<T>(ReadOnlySpan2D<T> matrix, string name, Workspace? workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        RequireSymmetric(matrix, name);
+        RequireSymmetric(matrix, name, workspace);
         (double smallest, double largest) = Extremes(matrix, workspace);
         if (smallest >= -Math.Sqrt(Precision<T>.Widen(Precision<T>.Epsilon)) * largest) return;
         throw new ArgumentException(
@@ -147,18 +150,20 @@ internal static class SmallMatrix
         Precision<T>.Of(Semidefinite.RoundingTolerance<T>(matrix.Height) * LargestEntry(matrix));
 
     [MethodImpl(Hot)]
-    private static (int Row, int Column) FindAsymmetry<T>(ReadOnlySpan2D<T> matrix, T allowance)
+    private static bool MirrorsAgree<T>(ReadOnlySpan2D<T> matrix, T allowance)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
+        Poller poller = default;
         for (int i = 1; i < matrix.Height; i++)
         {
+            poller.Count(i);
             ReadOnlySpan<T> row = matrix.GetRowSpan(i)[..i];
             for (int j = 0; j < row.Length; j++)
             {
-                if (T.Abs(row[j] - matrix.DangerousGetReferenceAt(j, i)) > allowance) return (i, j);
+                if (T.Abs(row[j] - matrix.DangerousGetReferenceAt(j, i)) > allowance) return false;
             }
         }
 
-        return (-1, -1);
+        return true;
     }
 }

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace FastSketch.Algorithms;
 
 /// <summary>Works out the parameters of the bounds from the terms of a random matrix, in one pass over them.</summary>
@@ -87,6 +89,17 @@ public sealed class TermAccumulator<T>
         }
 
         Record(Math.Max(-range.Smallest, range.Largest), probability, symmetric, semidefinite);
+    }
+
+    /// <inheritdoc cref="Add(ReadOnlySpan2D{T}, double, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public void Add(
+        ReadOnlySpan2D<T> term, [Optional, DefaultParameterValue(1.0)] double probability, [Optional] Workspace? workspace,
+        CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        Add(term, probability, workspace);
     }
 
     /// <summary>Adds the term uvᵀ, which is symmetric if v is a multiple of u, and semidefinite if a positive one.</summary>
@@ -189,6 +202,16 @@ public sealed class TermAccumulator<T>
             IsSeries = _model == TermModel.Signs,
             IsEstimate = _model == TermModel.Observations,
         };
+    }
+
+    /// <inheritdoc cref="Statistics(long, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public TermStatistics Statistics(
+        [Optional, DefaultParameterValue(1L)] long samples, [Optional] Workspace? workspace, CancellationToken cancellationToken)
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Statistics(samples, workspace);
     }
 
     /// <summary>Forgets all terms.</summary>

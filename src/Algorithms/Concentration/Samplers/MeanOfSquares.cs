@@ -25,6 +25,7 @@ internal ref struct MeanOfSquares<T>
     [MethodImpl(Hot)]
     public void Add(scoped ReadOnlySpan2D<T> block)
     {
+        Cancellation.Poll();
         bool isAside = !_run.IsEmpty && _blocks >= LongSum.Run, starts = _blocks % LongSum.Run == 0;
         T keep = _blocks == 0 || (isAside && starts) ? T.Zero : T.One;
         Dense.AddGram(_weight, block, keep, isAside ? _run : _mean, _workspace);

@@ -47,6 +47,7 @@ public readonly ref struct SeriesSampler<T> : IMatrixSampler<T>
         var random = new RandomStream(seed);
         for (int row = 0; row < _coefficients.Height; row += Rows)
         {
+            Cancellation.Poll();
             T factor = _gaussian ? random.NextGaussian<T>() : random.NextSign<T>();
             SmallMatrix.Combine(factor, _coefficients.Slice(row, 0, Rows, Columns), T.One, destination);
         }

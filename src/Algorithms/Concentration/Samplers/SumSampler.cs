@@ -1,3 +1,5 @@
+using System.Text.Json.Serialization;
+
 namespace FastSketch.Algorithms;
 
 /// <summary>A sum of independent terms with finite distributions, as <see cref="LaplaceTransform"/> bounds it.</summary>
@@ -5,7 +7,7 @@ namespace FastSketch.Algorithms;
 /// The constructor allocates a list of the terms. A draw allocates nothing once the workspace has seen the order.
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
-public readonly struct SumSampler<T> : IMatrixSampler<T>
+public readonly struct SumSampler<T> : IMatrixSampler<T>, IJsonOnSerializing, IJsonOnDeserializing
     where T : unmanaged, IFloatingPointIeee754<T>
 {
     private readonly Outcomes[] _terms;
@@ -47,11 +49,20 @@ public readonly struct SumSampler<T> : IMatrixSampler<T>
         foreach (Outcomes term in _terms.AsSpan())
         {
             for (int copy = 0; copy < _copies; copy++)
+            {
+                Cancellation.Poll();
                 SmallMatrix.Combine(1, term[Pick(term.Probabilities, random.NextUniform<double>())], 1, sum);
+            }
         }
 
         SmallMatrix.Convert<double, T>(sum, destination);
     }
+
+    void IJsonOnSerializing.OnSerializing() => throw NotJson();
+
+    void IJsonOnDeserializing.OnDeserializing() => throw NotJson();
+
+    private static NotSupportedException NotJson() => new("A SumSampler has no JSON form; store the outcomes of its terms.");
 
     [MethodImpl(Inline)]
     private static int Pick(ReadOnlySpan<double> probabilities, double uniform)

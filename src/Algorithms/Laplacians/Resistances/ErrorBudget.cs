@@ -40,7 +40,7 @@ internal readonly record struct ErrorBudget(int Samples, double Deviation, doubl
     [MethodImpl(Inline)]
     public static void RequireKind(in Accuracy accuracy)
     {
-        if (accuracy.Kind == AccuracyKind.Frobenius)
+        if (accuracy.Kind is AccuracyKind.Frobenius or AccuracyKind.Columns)
             throw new ArgumentException("accuracy must be Exact, Relative, Spectral or Samples.", nameof(accuracy));
     }
 

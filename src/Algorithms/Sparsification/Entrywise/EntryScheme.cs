@@ -29,5 +29,7 @@ internal readonly record struct EntryScheme
 
     public double ErrorBound { get; init; }
 
+    public double Asymmetry { get; init; }
+
     public double ErrorEstimate { get; init; }
 }

@@ -16,34 +16,35 @@ internal readonly ref struct EntrySchemeSearch<T>
     private readonly Accuracy _accuracy;
     private readonly EntrywiseOptions _options;
     private readonly Workspace _workspace;
-    private readonly CancellationToken _token;
     private readonly double _scale, _sum, _squares;
     private readonly long _nonZeros;
+
+    // What mirroring the lower triangle changes, where the matrix is symmetric only up to rounding.
+    private readonly double _asymmetry;
 
     // The scaled error allowed, if the accuracy is spectral.
     private readonly double _target;
 
     /// <summary>Checks the arguments and measures the matrix.</summary>
     [MethodImpl(Hot)]
-    public EntrySchemeSearch(
-        EntryRows<T> a, Accuracy accuracy, EntrywiseOptions options, Workspace workspace, CancellationToken token)
+    public EntrySchemeSearch(EntryRows<T> a, Accuracy accuracy, EntrywiseOptions options, Workspace workspace)
     {
-        if (accuracy.Kind is AccuracyKind.Relative or AccuracyKind.Frobenius || !accuracy.Probabilities.IsOptimal)
+        if (accuracy.IsRelative || accuracy.Kind == AccuracyKind.Frobenius || !accuracy.Probabilities.IsOptimal)
             throw new ArgumentException("accuracy must be Spectral, Samples or Exact, with no Probabilities.", nameof(accuracy));
         if ((uint)options.Rule > (uint)EntryRule.DrineasZouzias)
             throw new ArgumentOutOfRangeException(nameof(options), $"Rule is {options.Rule}, but must be a named value.");
 
         _a = a;
-        (_accuracy, _options, _workspace, _token) = (accuracy, options, workspace, token);
+        (_accuracy, _options, _workspace) = (accuracy, options, workspace);
         double largest = a.Largest();
-        if (options.Symmetric) a.RequireSymmetric(workspace);
+        if (options.Symmetric) _asymmetry = a.RequireSymmetric(workspace);
         _scale = Precision<double>.UnitScale(largest);
         (_sum, _squares, _nonZeros) = Moments(cut: 0);
         if (accuracy.Kind != AccuracyKind.Spectral || _nonZeros == 0) return;
 
         // Lanczos errs low, which is the safe side, so it need not converge far.
-        double norm = a.Matrix.SpectralNorm(new EigenOptions { Tolerance = 0.02, MaxIterations = 24 }, workspace, token);
-        _target = accuracy.Tolerance * _scale * Math.Clamp(norm, largest, double.MaxValue);
+        double norm = a.Matrix.SpectralNorm(new EigenOptions { Tolerance = 0.02, MaxIterations = 24 }, workspace);
+        _target = (accuracy.Tolerance * _scale * Math.Clamp(norm, largest, double.MaxValue)) - (_scale * _asymmetry);
     }
 
     private bool HasBudget { [MethodImpl(Inline)] get => _accuracy.Kind == AccuracyKind.Samples; }
@@ -51,8 +52,10 @@ internal readonly ref struct EntrySchemeSearch<T>
     [MethodImpl(Hot)]
     public EntryScheme Find()
     {
-        if (_accuracy.Kind == AccuracyKind.Exact || _nonZeros <= _accuracy.SampleCount) return Exact(_nonZeros);
-        return _options.Rule == EntryRule.DrineasZouzias ? WithReplacement() : Independent();
+        bool keepsAll = HasBudget ? _nonZeros <= _accuracy.SampleCount : _target <= 0;
+        if (keepsAll) return Exact(_nonZeros);
+        EntryScheme scheme = _options.Rule == EntryRule.DrineasZouzias ? WithReplacement() : Independent();
+        return scheme.IsExact ? scheme : scheme with { ErrorBound = scheme.ErrorBound + _asymmetry, Asymmetry = _asymmetry };
     }
 
     [MethodImpl(Hot)]
@@ -70,8 +73,10 @@ internal readonly ref struct EntrySchemeSearch<T>
     {
         if (_a.Matrix.Sparse is { } sparse) return EntryLoops<T>.Moments(sparse.Values, _scale, cut);
         (double Sum, double Squares, long Count) total = default;
+        Poller poller = default;
         for (int row = 0; row < _a.Rows && _a.Columns > 0; row++)
         {
+            poller.CountRow(_a.Columns);
             (double sum, double squares, long count) = EntryLoops<T>.Moments(_a.Values(row), _scale, cut);
             total = (total.Sum + sum, total.Squares + squares, total.Count + count);
         }
@@ -141,14 +146,18 @@ internal readonly ref struct EntrySchemeSearch<T>
     [MethodImpl(Hot)]
     private (EntryScheme Scheme, double Aim) Try(double s)
     {
-        _token.ThrowIfCancellationRequested();
+        Cancellation.Poll();
         double share = _options.Rule switch { EntryRule.Magnitude => 1, EntryRule.Square => 0, _ => 0.5 };
         var rate = new KeepRate(_scale, share * s / _sum, (1 - share) * s / _squares);
         (EntryTotals rows, double columnVariance) = EntryVariances<T>.Measure(_a, rate, _workspace);
         if (rows.Reach == 0 && !HasBudget) return (Exact(_nonZeros), double.PositiveInfinity);
 
         const double Largest = 1e300;
-        double variance = Math.Min(Math.Max(rows.Variance, columnVariance), Largest);
+
+        // By squares, an entry of rounding noise has as much variance as any, and mirroring may add it to a row that lacks it.
+        bool mirrorsNoise = _asymmetry > 0 && _options.Rule == EntryRule.Square;
+        double variance = mirrorsNoise ? rows.Variance + columnVariance : Math.Max(rows.Variance, columnVariance);
+        variance = Math.Min(variance, Largest);
         TailBound tail = MatrixBernstein.Bound(variance, Math.Min(rows.Reach, Largest), _a.Rows, _a.Columns);
         double bound = tail.Deviation(_accuracy.FailureProbability);
         var scheme = new EntryScheme

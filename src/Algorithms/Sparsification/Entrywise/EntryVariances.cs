@@ -38,8 +38,10 @@ internal readonly ref struct EntryVariances<T>(EntryRows<T> a, KeepRate rate, Sp
         columns.Clear();
         entries.Clear();
         EntryTotals totals = default;
+        Poller poller = default;
         for (int row = _a.FirstRowOf(task), end = _a.FirstRowOf(task + 1); row < end; row++)
         {
+            poller.CountRow(_a.Values(row).Length);
             totals = Join(totals, EntryLoops<T>.AddVariances(_a.Values(row), rate, entries));
             if (_a.Matrix.Sparse is not { } sparse) continue;
             ReadOnlySpan<int> indices = sparse.ColumnsOf(row);

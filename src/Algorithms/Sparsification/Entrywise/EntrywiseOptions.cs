@@ -24,7 +24,10 @@ public readonly record struct EntrywiseOptions
     /// <summary>How entries are sampled; by the mixture by default.</summary>
     public EntryRule Rule { get; init; }
 
-    /// <summary>Whether an entry and its mirror image are kept or dropped together. The matrix must be symmetric.</summary>
+    /// <summary>
+    /// Whether an entry and its mirror image are kept or dropped together. The matrix must be symmetric up to rounding, and its
+    /// lower triangle is sampled.
+    /// </summary>
     public bool Symmetric { get; init; }
 }
 
@@ -52,4 +55,9 @@ public readonly record struct EntrywiseResult
 
     /// <summary>The typical size of the error, without a guarantee.</summary>
     public double ErrorEstimate { get; init; }
+
+    /// <summary>
+    /// The part of <see cref="ErrorBound"/> that covers mirroring a matrix that was symmetric only up to rounding; otherwise 0.
+    /// </summary>
+    public double Asymmetry { get; init; }
 }

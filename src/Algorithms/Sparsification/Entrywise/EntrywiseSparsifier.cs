@@ -42,7 +42,7 @@ public static class EntrywiseSparsifier
         var rows = new EntryRows<T>(a.AsTerms(rows: true, nameof(a)));
         rows.Matrix.RequireDistinct(destination, nameof(destination));
         using Scope scope = Workspace.Enter(workspace);
-        EntryScheme scheme = new EntrySchemeSearch<T>(rows, accuracy, options, scope.Workspace, cancellationToken).Find();
+        EntryScheme scheme = new EntrySchemeSearch<T>(rows, accuracy, options, scope.Workspace).Find();
         new KeptEntries<T>(scope, rows, scheme, seed).WriteTo(destination);
         return new EntrywiseResult
         {
@@ -51,6 +51,7 @@ public static class EntrywiseSparsifier
             IsExact = scheme.IsExact,
             ErrorBound = scheme.ErrorBound,
             ErrorEstimate = scheme.ErrorEstimate,
+            Asymmetry = scheme.Asymmetry,
         };
     }
 }

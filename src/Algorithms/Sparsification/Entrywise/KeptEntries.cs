@@ -43,6 +43,7 @@ internal readonly ref struct KeptEntries<T> : IJob
         var random = new RandomStream(_seed);
         Span<double> uniforms = stackalloc double[Batch];
         uniforms.Clear();
+        Poller poller = default;
         for (int row = _a.FirstRowOf(task), end = _a.FirstRowOf(task + 1); row < end; row++)
         {
             ReadOnlySpan<T> values = _a.Values(row, _scheme.IsSymmetric);
@@ -50,6 +51,7 @@ internal readonly ref struct KeptEntries<T> : IJob
             for (int first = 0, count; first < values.Length; first += count)
             {
                 count = Math.Min(Batch, values.Length - first);
+                poller.CountRow(count);
                 if (!_scheme.IsExact) random.FillUniform(uniforms[..count]);
                 EntryLoops<T>.Choose(values.Slice(first, count), _scheme.Rate, uniforms, Flags(row)[(first / 64)..]);
             }
@@ -75,7 +77,7 @@ internal readonly ref struct KeptEntries<T> : IJob
     [MethodImpl(Hot)]
     public void WriteTo(Span2D<T> destination)
     {
-        destination.Clear();
+        Matrices.Clear(destination);
         Visit(new Writer(destination));
     }
 
@@ -89,6 +91,7 @@ internal readonly ref struct KeptEntries<T> : IJob
         int kept = 0;
         for (int row = 0; row < _a.Rows; row++)
         {
+            Cancellation.PollAt(row);
             int last = _a.Values(row, lower: true).Length - 1;
             if (last >= 0 && _a.Column(row, last) == row) kept += (int)(Flags(row)[last / 64] >> last) & 1;
         }
@@ -101,10 +104,12 @@ internal readonly ref struct KeptEntries<T> : IJob
     private void Visit<TSink>(TSink sink)
         where TSink : ISink, allows ref struct
     {
+        Poller poller = default;
         for (int row = 0, visited = 0; row < _a.Rows && _scheme.Capacity > 0; row++)
         {
             ReadOnlySpan<T> values = _a.Values(row);
             ReadOnlySpan<ulong> flags = Flags(row);
+            poller.CountRow(values.Length);
             for (int word = 0; word < flags.Length; word++)
             {
                 for (ulong bits = flags[word]; bits != 0; bits &= bits - 1)
@@ -150,6 +155,7 @@ internal readonly ref struct KeptEntries<T> : IJob
     [MethodImpl(Hot)]
     private Span<double> SumMasses(int row, Span<double> sums)
     {
+        Cancellation.Poll();
         ReadOnlySpan<T> values = _a.Values(row, _scheme.IsSymmetric);
         bool endsOnDiagonal = !values.IsEmpty && _a.Column(row, values.Length - 1) == row;
         int doubled = !_scheme.IsSymmetric ? 0 : endsOnDiagonal ? values.Length - 1 : values.Length;

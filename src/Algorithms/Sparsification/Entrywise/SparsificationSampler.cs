@@ -23,7 +23,7 @@ public readonly ref struct SparsificationSampler<T> : IMatrixSampler<T>
         using var read = MatrixOperand<T>.Read(a);
         _a = new(a.AsTerms(rows: true, nameof(a)));
         using Scope scope = Workspace.Enter(workspace);
-        _scheme = new EntrySchemeSearch<T>(_a, accuracy, options, scope.Workspace, cancellationToken).Find();
+        _scheme = new EntrySchemeSearch<T>(_a, accuracy, options, scope.Workspace).Find();
     }
 
     /// <inheritdoc/>

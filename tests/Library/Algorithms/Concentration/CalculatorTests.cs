@@ -314,7 +314,7 @@ public class CalculatorTests
         float[,] indefinite = { { 1, 2 }, { 2, 1 } }, skew = { { 1, 0 }, { 0.5f, 1 } }, identity = { { 1, 0 }, { 0, 1 } };
         Contracts.Refuses("mean", () => MatrixMarkov.Tail(1, indefinite.AsSpan2D(), identity), "semidefinite");
         Contracts.Refuses("threshold", () => MatrixMarkov.Tail(1, identity.AsSpan2D(), indefinite), "positive definite");
-        Contracts.Refuses("variance", () => MatrixChebyshev.Tail(1, skew.AsSpan2D(), identity), "symmetric", "0.5 at [1, 0]");
+        Contracts.Refuses("variance", () => MatrixChebyshev.Tail(1, skew.AsSpan2D(), identity), "symmetric", "[1, 0] is 0.5");
     }
 
     [Fact]

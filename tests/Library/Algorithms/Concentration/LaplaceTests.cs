@@ -197,7 +197,7 @@ public class LaplaceTests
     {
         double[,] skew = { { 1, 0 }, { 0, 1 }, { 1, 2 }, { 3, 1 } };
         var coin = new MatrixDistribution<double>(new double[,] { { 0 }, { 1 } }, [0.5, 0.5]);
-        Contracts.Refuses("outcomes", () => _ = new MatrixDistribution<double>(skew, [0.5, 0.5]), "symmetric", "3 at [3, 0]");
+        Contracts.Refuses("outcomes", () => _ = new MatrixDistribution<double>(skew, [0.5, 0.5]), "symmetric", "[3, 0] is 3");
         Contracts.Refuses("outcomes", () => _ = new MatrixDistribution<double>(new double[3, 2], [1]), "3 × 2");
         Contracts.Refuses("probabilities", () => _ = new MatrixDistribution<double>(new double[2, 1], [0.5, 0.25]), "0.75");
         Contracts.Refuses("probabilities", () => _ = new MatrixDistribution<double>(new double[2, 1], [1.5, -0.5]), "-0.5");

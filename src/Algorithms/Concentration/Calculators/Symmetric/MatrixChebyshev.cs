@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace FastSketch.Algorithms;
 
 /// <summary>Chebyshev's inequality in the semidefinite order: P[|X − E X| ⋠ tA] ≤ tr(E[(X − E X)²] A⁻²)/t².</summary>
@@ -20,6 +22,18 @@ public static class MatrixChebyshev
         where T : unmanaged, IFloatingPointIeee754<T> =>
         Chebyshev.Tail(deviation, Trace(variance, threshold, workspace));
 
+    /// <inheritdoc cref="Tail{T}(double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static double Tail<T>(
+        double deviation, ReadOnlySpan2D<T> variance, ReadOnlySpan2D<T> threshold, [Optional] Workspace? workspace,
+        CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Tail(deviation, variance, threshold, workspace);
+    }
+
     /// <inheritdoc cref="Tail{T}(double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace)"/>
     [MethodImpl(Inline)]
     public static double Tail<T>(
@@ -34,6 +48,18 @@ public static class MatrixChebyshev
         double deviation, ReadOnlySpan2D<T> variance, ReadOnlySpan2D<T> threshold, Workspace? workspace = null)
         where T : unmanaged, IFloatingPointIeee754<T> =>
         Chebyshev.LogTail(deviation, Trace(variance, threshold, workspace));
+
+    /// <inheritdoc cref="LogTail{T}(double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static double LogTail<T>(
+        double deviation, ReadOnlySpan2D<T> variance, ReadOnlySpan2D<T> threshold, [Optional] Workspace? workspace,
+        CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return LogTail(deviation, variance, threshold, workspace);
+    }
 
     /// <inheritdoc cref="LogTail{T}(double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace)"/>
     [MethodImpl(Inline)]
@@ -50,6 +76,18 @@ public static class MatrixChebyshev
         where T : unmanaged, IFloatingPointIeee754<T> =>
         Chebyshev.Deviation(failureProbability, Trace(variance, threshold, workspace));
 
+    /// <inheritdoc cref="Deviation{T}(double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static double Deviation<T>(
+        double failureProbability, ReadOnlySpan2D<T> variance, ReadOnlySpan2D<T> threshold, [Optional] Workspace? workspace,
+        CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Deviation(failureProbability, variance, threshold, workspace);
+    }
+
     /// <inheritdoc cref="Deviation{T}(double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace)"/>
     [MethodImpl(Inline)]
     public static double Deviation<T>(
@@ -65,6 +103,18 @@ public static class MatrixChebyshev
         Workspace? workspace = null)
         where T : unmanaged, IFloatingPointIeee754<T> =>
         Chebyshev.Samples(deviation, failureProbability, Trace(variance, threshold, workspace));
+
+    /// <inheritdoc cref="Samples{T}(double, double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static long Samples<T>(
+        double deviation, double failureProbability, ReadOnlySpan2D<T> variance, ReadOnlySpan2D<T> threshold,
+        [Optional] Workspace? workspace, CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Samples(deviation, failureProbability, variance, threshold, workspace);
+    }
 
     /// <inheritdoc cref="Samples{T}(double, double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace)"/>
     [MethodImpl(Inline)]

@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace FastSketch.Algorithms;
 
 /// <summary>Markov's inequality in the semidefinite order: P[X ⋠ tA] ≤ tr(E[X] A⁻¹)/t.</summary>
@@ -20,6 +22,18 @@ public static class MatrixMarkov
         where T : unmanaged, IFloatingPointIeee754<T> =>
         Markov.Tail(deviation, Trace(mean, threshold, workspace));
 
+    /// <inheritdoc cref="Tail{T}(double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static double Tail<T>(
+        double deviation, ReadOnlySpan2D<T> mean, ReadOnlySpan2D<T> threshold, [Optional] Workspace? workspace,
+        CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Tail(deviation, mean, threshold, workspace);
+    }
+
     /// <inheritdoc cref="Tail{T}(double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace)"/>
     [MethodImpl(Inline)]
     public static double Tail<T>(
@@ -35,6 +49,18 @@ public static class MatrixMarkov
         where T : unmanaged, IFloatingPointIeee754<T> =>
         Markov.LogTail(deviation, Trace(mean, threshold, workspace));
 
+    /// <inheritdoc cref="LogTail{T}(double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static double LogTail<T>(
+        double deviation, ReadOnlySpan2D<T> mean, ReadOnlySpan2D<T> threshold, [Optional] Workspace? workspace,
+        CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return LogTail(deviation, mean, threshold, workspace);
+    }
+
     /// <inheritdoc cref="LogTail{T}(double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace)"/>
     [MethodImpl(Inline)]
     public static double LogTail<T>(
@@ -49,6 +75,18 @@ public static class MatrixMarkov
         double failureProbability, ReadOnlySpan2D<T> mean, ReadOnlySpan2D<T> threshold, Workspace? workspace = null)
         where T : unmanaged, IFloatingPointIeee754<T> =>
         Markov.Deviation(failureProbability, Trace(mean, threshold, workspace));
+
+    /// <inheritdoc cref="Deviation{T}(double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace?)"/>
+    /// <exception cref="OperationCanceledException">The token was cancelled.</exception>
+    [MethodImpl(Hot)]
+    public static double Deviation<T>(
+        double failureProbability, ReadOnlySpan2D<T> mean, ReadOnlySpan2D<T> threshold, [Optional] Workspace? workspace,
+        CancellationToken cancellationToken)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        using var watch = Cancellation.Watch(cancellationToken);
+        return Deviation(failureProbability, mean, threshold, workspace);
+    }
 
     /// <inheritdoc cref="Deviation{T}(double, ReadOnlySpan2D{T}, ReadOnlySpan2D{T}, Workspace)"/>
     [MethodImpl(Inline)]

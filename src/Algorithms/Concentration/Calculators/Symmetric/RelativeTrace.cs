@@ -14,11 +14,11 @@ internal static class RelativeTrace
         int order = moment.Height;
         SmallMatrix.RequireSemidefinite(moment, name, scope.Workspace);
         Require.Shape(threshold, order, order);
-        SmallMatrix.RequireSymmetric(threshold, nameof(threshold));
+        SmallMatrix.RequireSymmetric(threshold, nameof(threshold), scope.Workspace);
 
         Span<double> values = scope.Rent<double>(order);
         Span2D<double> vectors = scope.RentMatrix<double>(order, order), images = scope.RentMatrix<double>(order, order);
-        SymmetricEigen.Decompose(SmallMatrix.Widen(threshold, scope), values, vectors, scope.Workspace);
+        SymmetricEigen.Decompose(SmallMatrix.Widen(threshold, scope), values, vectors, scope.Workspace, Cancellation.Current);
         if (values[0] <= Semidefinite.RoundingTolerance<double>(order) * values[^1])
         {
             FormattableString range =
