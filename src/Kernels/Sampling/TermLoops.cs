@@ -25,9 +25,19 @@ internal static unsafe class TermLoops
     [MethodImpl(Inline)]
     public static double Multiply(ReadOnlySpan<double> x, ReadOnlySpan<double> y, Span<double> products)
     {
-        Cancellation.Poll();
+        // In stretches, since the products are often fresh memory, which is slow to touch.
+        double largest = 0;
         fixed (double* px = x[..products.Length], py = y[..products.Length], pz = products)
-            return Simd.Run<double, ProductKernel, double>(new(px, py, pz, products.Length));
+        {
+            for (nint k = 0; k < products.Length; k += Poller.Interval)
+            {
+                Cancellation.Poll();
+                var stretch = new ProductKernel(px + k, py + k, pz + k, Math.Min(Poller.Interval, products.Length - k));
+                largest = Math.Max(largest, Simd.Run<double, ProductKernel, double>(stretch));
+            }
+        }
+
+        return largest;
     }
 
     /// <summary><c>sums[k] = (x[k] / unitX)² + (y[k] / unitY)²</c>.</summary>

@@ -229,7 +229,13 @@ public static unsafe class Norms
         {
             if (a.Columns > ShortRow) return FromRowNorms<V>();
             double sum = 0;
-            for (nint i = 0; i < a.Rows; i++) sum += Precision<T>.Widen(VectorLoops<T, V>.Dot(a.Row(i), a.Row(i), a.Columns));
+            Poller poller = default;
+            for (nint i = 0; i < a.Rows; i++)
+            {
+                poller.CountRow(a.Columns);
+                sum += Precision<T>.Widen(VectorLoops<T, V>.Dot(a.Row(i), a.Row(i), a.Columns));
+            }
+
             bool inRange = sum > Precision<T>.Widen(Precision<T>.TinySquare) * a.Rows && double.IsFinite(sum);
             return inRange ? Math.Sqrt(sum) : FromRowNorms<V>();
         }
@@ -239,8 +245,10 @@ public static unsafe class Norms
         private double FromRowNorms<V>() where V : unmanaged, IVector<V, T>
         {
             double largest = 0, sum = 0;
+            Poller poller = default;
             for (nint i = 0; i < a.Rows; i++)
             {
+                poller.CountRow(a.Columns);
                 double norm = VectorLoops<T, V>.Norm(a.Row(i), a.Columns);
                 if (double.IsNaN(norm)) return norm;
                 if (norm > largest) (sum, largest) = (1 + (sum * (largest / norm) * (largest / norm)), norm);

@@ -177,6 +177,7 @@ internal readonly ref struct KeptEntries<T> : IJob
         counts.Clear();
         for (; draws > 0; draws -= Batch)
         {
+            Cancellation.Poll();
             Span<int> drawn = batch[..Math.Min(Batch, draws)];
             random.FillIndicesFromSums(sums, drawn);
             foreach (int index in drawn) counts[index]++;
