@@ -112,7 +112,7 @@ internal sealed class EliminationSuite : ISuite
             {
                 using var solver = new LaplacianSolver<double>(grids[i], new() { Seed = 1 }, workspace);
                 solver.Solve(rhs, x, Tolerance, workspace: workspace);
-                bytes[i] = Math.Max(bytes[i], solver.Factor.Core.Bytes + workspace.ScratchBytes);
+                bytes[i] = Math.Max(bytes[i], solver.Factor.Prepared.Bytes + workspace.ScratchBytes);
             };
         }
     }

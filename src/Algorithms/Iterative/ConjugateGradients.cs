@@ -1,8 +1,10 @@
+using FastSketch.Sparse;
+
 namespace FastSketch.Algorithms;
 
 /// <summary>
-/// Solves <c>A·x = b</c> for any symmetric, positive definite operator by the method of Hestenes and Stiefel. A semidefinite
-/// operator serves if b lies in its range. Symmetry is not checked.
+/// Solves <c>A·x = b</c> for any symmetric, definite operator of either sign by the method of Hestenes and Stiefel. A
+/// semidefinite operator serves if b lies in its range. Symmetry is not checked.
 /// </summary>
 public static class ConjugateGradients
 {
@@ -27,7 +29,7 @@ public static class ConjugateGradients
     /// <typeparam name="TPreconditioner">The type of the preconditioner, likewise.</typeparam>
     /// <param name="a">The operator.</param>
     /// <param name="preconditioner">
-    /// A symmetric, positive definite stand-in for A⁻¹, such as <see cref="JacobiPreconditioner{T}"/> or
+    /// A symmetric, definite stand-in for A⁻¹, such as <see cref="JacobiPreconditioner{T}"/> or
     /// <see cref="LaplacianFactor{T}"/>.
     /// </param>
     /// <param name="rhs">b.</param>
@@ -36,7 +38,10 @@ public static class ConjugateGradients
     /// <param name="options">A starting guess, a limit on the iterations, a residual history.</param>
     /// <param name="workspace">Where the call runs; it is passed on to the operators.</param>
     /// <param name="cancellationToken">Checked in every iteration.</param>
-    /// <returns>How it ended. It ends without converging if an operator turns out not to be positive.</returns>
+    /// <returns>
+    /// How it ended. The residual is judged also with its rows scaled: by Jacobi's preconditioner if that is given, and
+    /// otherwise by two further products.
+    /// </returns>
     /// <exception cref="ArgumentException">
     /// A size is wrong, x overlaps b, the tolerance is not positive, or b, the guess or a product is not finite.
     /// </exception>
@@ -49,6 +54,9 @@ public static class ConjugateGradients
         where TOperator : ILinearOperator<T>, allows ref struct
         where TPreconditioner : ILinearOperator<T>, allows ref struct
     {
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var readOperator = Holds.Read(ref a, cancellationToken);
+        using var readPreconditioner = Holds.Read(ref preconditioner, cancellationToken);
         int order = Require.SquareOperator<T, TOperator>(ref a);
         if (Require.SquareOperator<T, TPreconditioner>(ref preconditioner) != order)
             Require.ThrowShape(nameof(preconditioner), preconditioner.Rows, preconditioner.Columns, order, order);
@@ -57,31 +65,32 @@ public static class ConjugateGradients
 
         using Scope scope = Workspace.Enter(workspace);
         var iteration = new Iteration<T, TOperator, TPreconditioner>(a, preconditioner, rhs, x, options, scope);
-        double residual = iteration.Start();
-        for (int restart = 0; restart <= MaxRestarts && residual > goal && iteration.Count < options.MaxIterations; restart++)
+        StopReason reason = iteration.Refine(iteration.Start(), goal);
+        if (reason == StopReason.Converged && iteration.Residual > 0) reason = iteration.Refine(iteration.ScaleRows(), goal);
+        return new SolveResult
         {
-            // The recurrence drifts from the true residual. Starting again from that helps until rounding is all that is left.
-            double before = residual;
-            iteration.Run(residual, 0.98 * goal, cancellationToken);
-            residual = iteration.TakeResidual();
-            if (!(residual < before / 2)) break;
-        }
-
-        return new SolveResult { Converged = residual <= goal, Iterations = iteration.Count, RelativeResidual = residual };
+            Converged = reason == StopReason.Converged,
+            StopReason = reason,
+            Iterations = iteration.Count,
+            RelativeResidual = iteration.Residual,
+        };
     }
 
+    // The misfit is the relative residual, and after ScaleRows the worse of that and its scaled counterpart.
     private ref struct Iteration<T, TOperator, TPreconditioner>
         where T : unmanaged, IFloatingPointIeee754<T>
         where TOperator : ILinearOperator<T>, allows ref struct
         where TPreconditioner : ILinearOperator<T>, allows ref struct
     {
         private readonly ReadOnlySpan<T> _rhs;
-        private readonly Span<T> _x, _r, _p, _q;
+        private readonly Span<T> _x, _r, _p, _q, _probed;
         private readonly SolveOptions _options;
         private readonly Workspace _workspace;
         private readonly double _rhsNorm;
         private TOperator _a;
         private TPreconditioner _preconditioner;
+        private ReadOnlySpan<T> _weights;
+        private double _weightedNorm;
 
         [MethodImpl(Hot)]
         public Iteration(
@@ -94,65 +103,127 @@ public static class ConjugateGradients
             _r = scope.Rent<T>(x.Length);
             _p = scope.Rent<T>(x.Length);
             _q = scope.Rent<T>(x.Length);
+            _probed = scope.Rent<T>(IsJacobi ? 0 : x.Length);
             (_options, _workspace, _rhsNorm) = (options, scope.Workspace, Vectors.Norm(rhs));
         }
 
         public int Count { [MethodImpl(Inline)] get; private set; }
 
-        /// <summary>Returns the relative residual of the first x.</summary>
+        /// <summary>The true relative residual of x.</summary>
+        public double Residual { [MethodImpl(Inline)] get; private set; }
+
+        private static bool IsJacobi { [MethodImpl(Inline)] get => typeof(TPreconditioner) == typeof(JacobiPreconditioner<T>); }
+
+        private static double Epsilon { [MethodImpl(Inline)] get => Precision<T>.Widen(Precision<T>.Epsilon); }
+
+        /// <summary>Returns the misfit of the first x.</summary>
         [MethodImpl(Hot)]
         public double Start()
         {
             if (_options.UseStartingGuess && _rhsNorm > 0) return TakeResidual();
             _x.Clear();
             _rhs.CopyTo(_r);
-            _options.Record(0, Math.Sign(_rhsNorm));
-            return Math.Sign(_rhsNorm);
+            _options.Record(0, Residual = Math.Sign(_rhsNorm));
+            return Residual;
+        }
+
+        /// <summary>Judges the scaled residual too from now on, and returns the misfit.</summary>
+        [MethodImpl(Hot)]
+        public double ScaleRows()
+        {
+            if (!IsJacobi) RowWeights.Probe(ref _a, _probed, _workspace);
+            _weights = IsJacobi ? Unsafe.As<TPreconditioner, JacobiPreconditioner<T>>(ref _preconditioner).Inverses : _probed;
+            _weightedNorm = WeightedNorm(_rhs);
+            return Math.Max(Residual, ScaledResidual());
+        }
+
+        // The recurrence drifts from the true residual. Starting again from that helps until rounding is all that is left.
+        [MethodImpl(Hot)]
+        public StopReason Refine(double misfit, double goal)
+        {
+            StopReason obstacle = StopReason.Rounding;
+            for (int restart = 0; restart <= MaxRestarts && misfit > goal && Count < _options.MaxIterations; restart++)
+            {
+                double before = misfit;
+                obstacle = Run(misfit, 0.98 * goal);
+                misfit = TakeResidual();
+                if (!(misfit < before / 2)) break;
+            }
+
+            if (misfit <= goal) return StopReason.Converged;
+            return obstacle == StopReason.Rounding && Count >= _options.MaxIterations ? StopReason.IterationLimit : obstacle;
         }
 
         [MethodImpl(Hot)]
-        public double TakeResidual()
+        private double TakeResidual()
         {
             _a.Multiply(_x, _r, _workspace);
             Vectors.Combine(T.One, _rhs, -T.One, _r);
-            double residual = Vectors.Norm<T>(_r) / _rhsNorm;
-            if (double.IsNaN(residual)) Require.ThrowProductNotFinite<T, TOperator>(ref _a, _r);
-            _options.Record(Count, residual);
-            return residual;
+            Residual = Vectors.Norm<T>(_r) / _rhsNorm;
+            if (double.IsNaN(Residual)) Require.ThrowProductNotFinite<T, TOperator>(ref _a, _r);
+            _options.Record(Count, Residual);
+            return Math.Max(Residual, ScaledResidual());
         }
 
-        /// <summary>Iterates from r until the recurrence meets the goal, or has lost all its digits.</summary>
+        [MethodImpl(Inline)]
+        private readonly double ScaledResidual() =>
+            double.IsNormal(_weightedNorm) ? WeightedNorm(_r) / _weightedNorm / PreparedSystem<T>.ScaleSlack : 0;
+
         [MethodImpl(Hot)]
-        public void Run(double residual, double goal, CancellationToken cancellationToken)
+        private readonly double WeightedNorm(ReadOnlySpan<T> r)
+        {
+            Vectors.MultiplyEach(r, _weights, _q);
+            return Vectors.Norm<T>(_q);
+        }
+
+        /// <summary>Iterates from r until the recurrence meets the goal. Returns what is to blame if x still misses it.</summary>
+        [MethodImpl(Hot)]
+        private StopReason Run(double misfit, double goal)
         {
             // With r near 1, no square leaves the range of T unless the operator's entries nearly do.
-            T scale = Precision<T>.UnitScale(Vectors.MaxAbs<T>(_r)), rho = T.Zero;
+            T scale = Precision<T>.UnitScale(Vectors.MaxAbs<T>(_r)), rho = T.Zero, firstStep = T.Zero;
             Vectors.Scale(scale, _r, _r);
-            double toRelative = residual / Vectors.Norm<T>(_r);
-            goal = Math.Max(goal, Precision<T>.Widen(Precision<T>.Epsilon) * residual);
-            for (bool first = true; residual > goal && Count < _options.MaxIterations; first = false)
+            double toRelative = Residual / Vectors.Norm<T>(_r);
+            goal = Math.Max(goal, Epsilon * misfit);
+            for (bool first = true; misfit > goal && Count < _options.MaxIterations; first = false)
             {
-                cancellationToken.ThrowIfCancellationRequested();
+                Cancellation.Poll();
                 Span<T> z = typeof(TPreconditioner) == typeof(Identity<T>) ? _r : _q;
                 if (z != _r) _preconditioner.Multiply(_r, z, _workspace);
                 T next = Vectors.Dot<T>(_r, z);
                 if (!T.IsFinite(next))
                     Require.ThrowProductNotFinite<T, TPreconditioner>(ref _preconditioner, z, "preconditioner");
+                if (next == T.Zero) return StopReason.Singular;
+                if (!first && next > T.Zero != rho > T.Zero) return StopReason.NotDefinite;
                 Vectors.Combine(T.One, z, first ? T.Zero : next / rho, _p);
                 rho = next;
 
                 _a.Multiply(_p, _q, _workspace);
                 T curvature = Vectors.Dot<T>(_p, _q), alpha = rho / curvature;
                 if (!T.IsFinite(curvature)) Require.ThrowProductNotFinite<T, TOperator>(ref _a, _q);
-                if (!(rho > T.Zero && curvature > T.Zero && T.IsFinite(alpha / scale))) return;
+                if (first) firstStep = alpha;
+                if (!T.IsFinite(alpha / scale) || alpha > T.Zero != firstStep > T.Zero) return CauseOfBreakdown(alpha, firstStep);
                 Vectors.AddScaled(alpha / scale, _p, _x);
                 Vectors.AddScaled(-alpha, _q, _r);
-                residual = toRelative * Vectors.Norm<T>(_r);
+                double residual = toRelative * Vectors.Norm<T>(_r);
                 _options.Record(++Count, residual);
+                misfit = Math.Max(residual, ScaledResidual() / Precision<T>.Widen(scale));
 
                 // Only a system without a solution makes the residual grow so much.
-                if (residual * Precision<T>.Widen(Precision<T>.Epsilon) > Math.Max(1, toRelative)) return;
+                if (residual * Epsilon > Math.Max(1, toRelative)) return StopReason.Singular;
             }
+
+            return StopReason.Rounding;
+        }
+
+        // A direction whose energy is zero or of the wrong sign is a null vector if it is far cheaper to go along than the first.
+        [MethodImpl(Hot)]
+        private readonly StopReason CauseOfBreakdown(T step, T firstStep)
+        {
+            bool isNull = T.IsFinite(firstStep)
+                ? Math.Abs(Precision<T>.Widen(step / firstStep)) * Math.Sqrt(Epsilon) > 1
+                : Vectors.MaxAbs<T>(_q) == T.Zero;
+            return isNull ? StopReason.Singular : StopReason.NotDefinite;
         }
     }
 

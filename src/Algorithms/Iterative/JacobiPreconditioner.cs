@@ -4,9 +4,10 @@ namespace FastSketch.Algorithms;
 
 /// <summary>Division by a matrix's diagonal: the cheapest preconditioner. A row whose diagonal is zero gives zero.</summary>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
-public sealed class JacobiPreconditioner<T> : ILinearOperator<T>
+public sealed class JacobiPreconditioner<T> : ILinearOperator<T>, IGuarded
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    private readonly Guard _guard = new("preconditioner");
     private T[] _inverses = [];
 
     /// <summary>Allocates the inverse of a matrix's diagonal.</summary>
@@ -30,16 +31,25 @@ public sealed class JacobiPreconditioner<T> : ILinearOperator<T>
     /// <inheritdoc cref="Rows"/>
     public int Columns => Rows;
 
+    Guard IGuarded.Guard => _guard;
+
+    /// <summary>For a caller who holds the guard.</summary>
+    internal ReadOnlySpan<T> Inverses { [MethodImpl(Inline)] get => new(_inverses, 0, Rows); }
+
     /// <summary>Takes the diagonal of another matrix. Allocates only if that is the largest so far.</summary>
+    /// <remarks>It waits for the calls that use the old one. If it fails, nothing is served until another succeeds.</remarks>
     /// <inheritdoc cref="JacobiPreconditioner{T}(CsrMatrix{T})"/>
     [MethodImpl(Hot)]
     public void Refill(CsrMatrix<T> matrix)
     {
+        using var write = _guard.Rebuild();
+        using var read = RequireSparse.Held(matrix);
         RequireSparse.Square(matrix);
-        for (int i = 0; i < matrix.Rows; i++) Invert(matrix[i, i], i, nameof(matrix));
         if (_inverses.Length < matrix.Rows) _inverses = new T[matrix.Rows];
         Rows = matrix.Rows;
-        for (int i = 0; i < Rows; i++) _inverses[i] = Invert(matrix[i, i], i, nameof(matrix));
+        var entries = new StoredRows<T>(matrix);
+        for (int i = 0; i < Rows; i++) _inverses[i] = Invert(Precision<T>.Of(entries[i, i]), i, nameof(matrix));
+        write.Finish();
     }
 
     /// <summary>Divides each entry of x by the diagonal's. Allocates nothing.</summary>
@@ -50,6 +60,7 @@ public sealed class JacobiPreconditioner<T> : ILinearOperator<T>
     [MethodImpl(Hot)]
     public void Multiply(ReadOnlySpan<T> x, Span<T> y, Workspace? workspace = null)
     {
+        using var read = _guard.Read();
         Require.VectorProduct(x, y, Rows, Rows);
         Vectors.MultiplyEach(x, _inverses, y);
     }

@@ -11,7 +11,7 @@ public sealed partial class LaplacianFactor<T>
     /// The order of U: <see cref="Rows"/>, unless M has a positive entry off its diagonal. U then factors M's double cover,
     /// of twice the order, in which such an entry joins row i to row <see cref="Rows"/> + j.
     /// </summary>
-    public int Vertices => Core.Vertices;
+    public int Vertices => Prepared.HasApproximate ? Prepared.Approximate.Vertices : Rows;
 
     /// <summary>
     /// Writes the order of elimination: row k of U belongs to row <c>permutation[k]</c> of M. Allocates nothing.
@@ -22,14 +22,17 @@ public sealed partial class LaplacianFactor<T>
     [MethodImpl(Hot)]
     public void GetPermutation(Span<int> permutation)
     {
-        RequireUsable();
+        using var read = Hold();
+        RequireTriangular();
         Require.Length(permutation, Vertices);
-        Core.GetPermutation(permutation);
+        if (Prepared.HasApproximate) Prepared.Approximate.GetPermutation(permutation);
+        else Prepared.Direct.Factor.GetPermutation(permutation);
     }
 
     /// <summary>
-    /// Writes the upper triangular U, in the order of <see cref="GetPermutation"/>. The last row of each component without an
-    /// edge to the ground is zero. Allocates nothing if the destination's capacity is at least <see cref="NonZeros"/>.
+    /// Writes the upper triangular U, in the order of <see cref="GetPermutation"/>. In an approximate factor, the last row of
+    /// each component without an edge to the ground is zero; a direct one grounds them. Allocates nothing if the destination's
+    /// capacity is at least <see cref="NonZeros"/>.
     /// </summary>
     /// <param name="destination">The destination, which takes the shape of U.</param>
     /// <exception cref="ArgumentException">The destination is the matrix that was factored.</exception>
@@ -37,12 +40,18 @@ public sealed partial class LaplacianFactor<T>
     [MethodImpl(Hot)]
     public void GetUpper(CsrMatrix<T> destination)
     {
-        RequireUsable();
+        ArgumentNullException.ThrowIfNull(destination);
+        using var write = destination.Guard.Write();
+        using var read = Hold();
+        RequireTriangular();
         RequireSparse.Distinct(destination, Matrix, otherName: "the matrix");
-        Core.GetUpper(destination);
+        if (Prepared.HasApproximate) Prepared.Approximate.GetUpper(destination);
+        else Prepared.Direct.Factor.GetUpper(destination);
     }
 
-    /// <summary>Measures how close the factor is to the matrix, at the cost of several solves. Allocates nothing.</summary>
+    /// <summary>
+    /// Measures how close the factor is to the matrix that was factored, at the cost of several solves. Allocates nothing.
+    /// </summary>
     /// <param name="options">The settings of Lanczos, whose tolerance is 10⁻⁴ by default here.</param>
     /// <param name="workspace">Where the call runs.</param>
     /// <param name="cancellationToken">Checked in every iteration.</param>
@@ -52,9 +61,13 @@ public sealed partial class LaplacianFactor<T>
     public FactorQuality MeasureQuality(
         EigenOptions options = default, Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
-        RequireUsable();
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = Hold(cancellationToken);
+        RequireTriangular();
+        if (!Prepared.HasApproximate) return new FactorQuality { SmallestEstimate = 1, LargestEstimate = 1, Converged = true };
+
         using Scope scope = Workspace.Enter(workspace);
-        var inverse = new Factorization<T>.Preconditioned(Core, scope);
+        var inverse = new Factorization<T>.Preconditioned(Prepared.Approximate, scope);
         options = options with { Tolerance = options.Tolerance ?? 1e-4 };
         Span<double> high = scope.Rent<double>(1), low = scope.Rent<double>(1);
         workspace = scope.Workspace;
@@ -63,7 +76,9 @@ public sealed partial class LaplacianFactor<T>
         return new FactorQuality
         {
             SmallestEstimate = inverse.HasCutVertex ? 0 : 1 / high[0],
-            LargestEstimate = 1 / Math.Max(low[0], 0),
+
+            // What was measured has the leaks too, and they can outweigh the lightest edges by any factor.
+            LargestEstimate = Prepared.Approximate.Leaks ? double.PositiveInfinity : 1 / Math.Max(low[0], 0),
             Converged = top.Converged && bottom.Converged,
         };
     }
@@ -95,11 +110,19 @@ public sealed partial class LaplacianFactor<T>
             bool affordable = split <= LaplacianOptions.MaxSplit && (long)split * Matrix.NonZeros <= MaxSplitEntries;
 
             // No split undoes a raised pivot, or makes a matrix that falls short of dominance positive.
-            bool topIsFixed = Core.PivotRaise > 1 + deviation || double.IsInfinity(quality.LargestEstimate);
+            bool topIsFixed = Prepared.Approximate.PivotRaise > 1 + deviation || double.IsInfinity(quality.LargestEstimate);
             double curable = topIsFixed ? 1 - quality.SmallestEstimate : quality.DeviationEstimate;
             if (curable <= deviation || !affordable || Options.Rule == EliminationRule.Exact) return quality;
-            Options = Options with { Split = split };
-            Refactor(Matrix, workspace, cancellationToken);
+            Rebuild(Matrix, split, workspace, cancellationToken);
         }
+    }
+
+    [MethodImpl(Inline)]
+    private void RequireTriangular()
+    {
+        if (Prepared.HasApproximate || (Method == SolveMethod.Direct && !IsIndefinite)) return;
+        throw new InvalidOperationException(IsIndefinite
+            ? "The matrix is indefinite, so it has no Cholesky factor."
+            : "The preconditioner is the matrix's diagonal, so there is no triangular factor.");
     }
 }

@@ -2,7 +2,7 @@ using FastSketch.Sparse;
 
 namespace FastSketch.Algorithms;
 
-/// <summary>How a matrix is factored. The default suits any graph.</summary>
+/// <summary>How a matrix is factored. By default the method follows from the matrix.</summary>
 public readonly record struct LaplacianOptions
 {
     internal const int MaxSplit = 4096;
@@ -25,6 +25,9 @@ public readonly record struct LaplacianOptions
     /// <summary>What the matrix is known to be, where its rows sum to nearly zero.</summary>
     public MatrixKind Kind { get; init; }
 
+    /// <summary>What to factor. The other options shape an approximate factor.</summary>
+    public SolveMethod Method { get; init; }
+
     [MethodImpl(Hot)]
     internal EliminationPlan PlanFor(int rows)
     {
@@ -32,6 +35,7 @@ public readonly record struct LaplacianOptions
         if ((uint)Rule > (uint)EliminationRule.Exact) Refuse(this, $"Rule is {Rule}, which is no rule.");
         if ((uint)Order > (uint)EliminationOrder.Natural) Refuse(this, $"Order is {Order}, which is no order.");
         if ((uint)Kind > (uint)MatrixKind.Exact) Refuse(this, $"Kind is {Kind}, which is no kind.");
+        if ((uint)Method > (uint)SolveMethod.Diagonal) Refuse(this, $"Method is {Method}, which is no method.");
         if (Split is < 1 or > MaxSplit) Refuse(this, $"Split is {Split}, but must be from 1 to {MaxSplit}.");
 
         bool pairwise = Rule == EliminationRule.Pairwise;

@@ -4,15 +4,17 @@ using FastSketch.Sparse;
 namespace FastSketch.Algorithms;
 
 /// <summary>
-/// Solves <c>M·x = b</c> for a graph Laplacian, or any symmetric, diagonally dominant matrix, by conjugate gradients with an
-/// approximate Cholesky factor as the preconditioner.
+/// Solves <c>M·x = b</c> for a sparse symmetric matrix. A graph Laplacian, or any diagonally dominant matrix, is solved by
+/// conjugate gradients with an approximate Cholesky factor; any other by a direct factor, if its fill allows.
 /// </summary>
 /// <remarks>
 /// <para>
 /// Where M is singular, x is the solution of least norm: for a Laplacian, it has mean zero on each component. The solver keeps
 /// a reference to the matrix, to recompute residuals; after changing the matrix, call <see cref="Refactor"/>.
 /// </para>
-/// <para>Solving never changes the solver, so many threads may solve at once, each with its own workspace.</para>
+/// <para>
+/// Many threads may solve at once, each with its own workspace. <see cref="Refactor"/> waits for them, and they for it.
+/// </para>
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>. Residuals are taken in double for both.</typeparam>
 public sealed class LaplacianSolver<T> : IDisposable
@@ -27,7 +29,7 @@ public sealed class LaplacianSolver<T> : IDisposable
     /// <summary>The order of the matrix.</summary>
     public int Rows => Factor.Rows;
 
-    /// <summary>The preconditioner. The solver owns it.</summary>
+    /// <summary>The factor, which tells the method that was chosen. The solver owns it.</summary>
     public LaplacianFactor<T> Factor { [MethodImpl(Inline)] get; }
 
     /// <inheritdoc cref="LaplacianFactor{T}.Refactor"/>
@@ -40,7 +42,10 @@ public sealed class LaplacianSolver<T> : IDisposable
     /// b. A part that no x can produce is left out, and reported as <see cref="SolveResult.Inconsistency"/>.
     /// </param>
     /// <param name="x">The destination.</param>
-    /// <param name="tolerance">The relative residual to reach: 10⁻⁸ by default, or 10⁻⁵ in <see cref="float"/>.</param>
+    /// <param name="tolerance">
+    /// The relative residual to reach. The default is 10⁻⁸, or 10⁻⁵ in <see cref="float"/>; where rounding x leaves a larger
+    /// residual than that, the default asks instead that x be as close to the solution.
+    /// </param>
     /// <param name="options">A starting guess, a limit on the iterations, a residual history.</param>
     /// <param name="workspace">Where the call runs.</param>
     /// <param name="cancellationToken">Checked in every iteration.</param>
@@ -56,12 +61,13 @@ public sealed class LaplacianSolver<T> : IDisposable
         ReadOnlySpan<T> rhs, Span<T> x, double? tolerance = null, SolveOptions options = default, Workspace? workspace = null,
         CancellationToken cancellationToken = default)
     {
-        Factor.RequireUsable();
-        tolerance = options.Check(rhs, x, Rows, tolerance);
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = Factor.Hold(cancellationToken);
+        options.Check(rhs, x, Rows, tolerance);
         return SolveColumns(
             ReadOnlySpan2D<T>.DangerousCreate(in MemoryMarshal.GetReference(rhs), Rows, 1, 0),
             Span2D<T>.DangerousCreate(ref MemoryMarshal.GetReference(x), Rows, 1, 0),
-            tolerance, options, default, workspace, cancellationToken);
+            tolerance, options, default, workspace);
     }
 
     /// <summary>
@@ -70,9 +76,7 @@ public sealed class LaplacianSolver<T> : IDisposable
     /// </summary>
     /// <param name="rhs">A right-hand side in each column.</param>
     /// <param name="x">The destination, of the same shape.</param>
-    /// <param name="tolerance">
-    /// The relative residual that each column is to reach: 10⁻⁸ by default, or 10⁻⁵ in <see cref="float"/>.
-    /// </param>
+    /// <param name="tolerance">The relative residual that each column is to reach, with the default of a single one.</param>
     /// <param name="options">A starting guess, a limit on the iterations, a residual history.</param>
     /// <param name="results">Receives the result for each column, unless it is empty.</param>
     /// <param name="workspace">Where the call runs.</param>
@@ -88,45 +92,55 @@ public sealed class LaplacianSolver<T> : IDisposable
         ReadOnlySpan2D<T> rhs, Span2D<T> x, double? tolerance = null, SolveOptions options = default,
         Span<SolveResult> results = default, Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
-        Factor.RequireUsable();
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = Factor.Hold(cancellationToken);
         Require.Shape(rhs, Rows, rhs.Width);
         Require.Shape<T>(x, Rows, rhs.Width);
         if (!results.IsEmpty) Require.Length(results, rhs.Width);
         Require.Disjoint(x, rhs);
         Require.Finite(rhs);
         if (options.UseStartingGuess) Require.Finite<T>(x);
-        return SolveColumns(rhs, x, tolerance, options, results, workspace, cancellationToken);
+        return SolveColumns(rhs, x, tolerance, options, results, workspace);
     }
 
-    /// <summary>Returns the factor's memory to the pool. Disposing twice is harmless.</summary>
+    /// <summary>Returns the factor's memory to the pool, once the solves that are running have ended.</summary>
     public void Dispose() => Factor.Dispose();
 
     [MethodImpl(Hot)]
     private SolveResult SolveColumns(
         ReadOnlySpan2D<T> rhs, Span2D<T> x, double? tolerance, SolveOptions options, Span<SolveResult> results,
-        Workspace? workspace, CancellationToken cancellationToken)
+        Workspace? workspace)
     {
-        Require.Disjoint(x, Factor.Matrix.Values.AsRow(), otherName: "the matrix");
+        CsrMatrix<T> matrix = Factor.Matrix;
+        using var read = matrix.Guard.Read();
+        if (matrix.Rows != Rows || matrix.Columns != Rows)
+        {
+            throw new InvalidOperationException(
+                $"The matrix had {Rows} rows when factored, but is now {matrix.Rows} × {matrix.Columns}; call Refactor.");
+        }
+
+        Require.Disjoint(x, matrix.Values.AsRow(), otherName: "the matrix");
+        SolveOptions.Resolve<T>(options, tolerance);
         using Scope scope = Workspace.Enter(workspace);
         if (results.IsEmpty) results = scope.Rent<SolveResult>(rhs.Width);
         Simd.Run<double, Columns>(new()
         {
-            Factor = Factor,
+            Prepared = Factor.Prepared,
             Rhs = rhs,
             X = x,
-            Tolerance = SolveOptions.Resolve<T>(options, tolerance),
+            Tolerance = tolerance,
             Options = options,
             Results = results,
             Scope = scope,
-            Cancellation = cancellationToken,
         });
 
-        var worst = new SolveResult { Converged = true };
+        var worst = new SolveResult { Converged = true, Assumptions = Factor.Prepared.Assumptions };
         foreach (SolveResult result in results)
         {
-            worst = new SolveResult
+            worst = worst with
             {
                 Converged = worst.Converged && result.Converged,
+                StopReason = result.StopReason > worst.StopReason ? result.StopReason : worst.StopReason,
                 Iterations = Math.Max(worst.Iterations, result.Iterations),
                 RelativeResidual = Math.Max(worst.RelativeResidual, result.RelativeResidual),
                 Inconsistency = Math.Max(worst.Inconsistency, result.Inconsistency),
@@ -138,14 +152,13 @@ public sealed class LaplacianSolver<T> : IDisposable
 
     private ref struct Columns : ISimdKernel<double>
     {
-        public LaplacianFactor<T> Factor;
+        public PreparedSystem<T> Prepared;
         public ReadOnlySpan2D<T> Rhs;
         public Span2D<T> X;
-        public double Tolerance;
+        public double? Tolerance;
         public SolveOptions Options;
         public Span<SolveResult> Results;
         public Scope Scope;
-        public CancellationToken Cancellation;
 
         [MethodImpl(Hot)]
         public readonly void Run<V>() where V : unmanaged, IVector<V, double>
@@ -158,10 +171,10 @@ public sealed class LaplacianSolver<T> : IDisposable
         [MethodImpl(Hot)]
         public readonly void Solve<V>(int first, Workspace workspace) where V : unmanaged, IVector<V, double>
         {
-            int rows = Factor.Rows, count = Math.Min(V.Count, Results.Length - first);
+            int rows = Prepared.Rows, count = Math.Min(V.Count, Results.Length - first);
             SolveOptions options = first == 0 ? Options : Options with { History = default };
-            new PanelSolver<T, V>(Factor, X.Block(0, first, rows, count), options, workspace, Cancellation)
-                .Solve(Rhs.Block(0, first, rows, count), Tolerance, Results.Slice(first, count));
+            new PanelSolver<T, V>(Prepared, X.Block(0, first, rows, count), Tolerance, options, workspace)
+                .Solve(Rhs.Block(0, first, rows, count), Results.Slice(first, count));
         }
     }
 

@@ -2,238 +2,316 @@ using FastSketch.Sparse;
 
 namespace FastSketch.Algorithms;
 
-/// <summary>Solves for as many right-hand sides as V has lanes. The lanes never mix.</summary>
+/// <summary>Solves for as many right-hand sides as V has lanes, by iterative refinement. The lanes never mix.</summary>
 /// <remarks>
-/// Each pass takes the true residual in double, runs preconditioned conjugate gradients on the Schur complement, and corrects
-/// x. On a large system the passes run in float, which halves their memory; two of them then reach 10⁻⁸.
+/// <para>
+/// Each pass takes the true residual of the given matrix in double, and corrects x. The <i>misfit</i> of x is its relative
+/// residual, before or after scaling the rows, whichever is worse.
+/// </para>
+/// <para>
+/// Rounding x to T leaves a residual that can lie above the tolerance. A pass then changes x by next to nothing: x has
+/// <i>settled</i>, as it lies within the tolerance of a vector that meets it. That is all that the default tolerance asks.
+/// </para>
 /// </remarks>
 internal ref struct PanelSolver<T, V>
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, IVector<V, double>
 {
-    private const int DefaultIterations = 2000, MaxPasses = 40;
+    private const int DefaultIterations = 2000, MaxPasses = 60;
 
-    private readonly Factorization<T> _factor;
-    private readonly CsrMatrix<T> _matrix;
+    // Among weights of any range, an x that leaves more of b than this has lost what the heavy edges carry.
+    private const double MostWideResidual = 0.01;
+
+    // An iteration attends to the heaviest rows that are still wrong, and the lighter ones gain in fits and starts. After a pass
+    // that gained nothing they get a few more, each long enough to even out the preconditioner's spectrum.
+    private const double MaxIdlePasses = 4, LightFactor = 1e-3;
+
+    private readonly PreparedSystem<T> _system;
     private readonly Span2D<T> _solution;
-    private readonly SolveOptions _options;
     private readonly Workspace _workspace;
-    private readonly CancellationToken _cancellation;
+    private readonly V _tolerance;
+    private readonly bool _maySettle, _usesGuess;
+    private Tally<V> _tally;
+    private Corrector<T, V> _corrector;
 
-    // The right-hand side and x, both scaled; and the residual of x in the order of elimination.
-    private Span<V> _b, _x, _whole;
+    // The right-hand side and x, both scaled.
+    private Span<V> _b, _x;
 
-    // What x is multiplied by on its way out. The lengths of b, of the residual of x, and of that of the solution written.
-    private V _unit, _rhsNorm, _residual, _written;
-    private V _goal, _iterations;
+    // What x is multiplied by on its way out, the length of b, and what gives b unit length once its rows are scaled.
+    private V _unit, _rhsNorm, _toScaled;
+
+    // The length of the corrector's residual, and what that has been divided by.
+    private V _length, _residualUnit;
+
+    private Fit _fit, _written;
+    private V _settled;
 
     [MethodImpl(Hot)]
-    public PanelSolver(
-        LaplacianFactor<T> factor, Span2D<T> solution, SolveOptions options, Workspace workspace, CancellationToken token)
+    public PanelSolver(PreparedSystem<T> system, Span2D<T> solution, double? tolerance, SolveOptions options, Workspace workspace)
     {
-        (_factor, _matrix, _options, _workspace, _cancellation) = (factor.Core, factor.Matrix, options, workspace, token);
+        (_system, _workspace, _usesGuess) = (system, workspace, options.UseStartingGuess);
         _solution = solution;
+        _tolerance = V.Broadcast(SolveOptions.Resolve<T>(options, tolerance));
+        _maySettle = tolerance is null && !system.HasFaintGround;
+        _tally = new(options.MaxIterations ?? DefaultIterations, options.History.Span);
     }
 
     private static V Infinity { [MethodImpl(Inline)] get => V.Broadcast(double.PositiveInfinity); }
 
-    private readonly V MayIterate
+    private static V One { [MethodImpl(Inline)] get => V.Broadcast(1); }
+
+    private readonly V OnlyLightRowsMiss { [MethodImpl(Inline)] get => V.LessThanOrEqual(_fit.Unscaled, _tolerance); }
+
+    private readonly V Unfinished
     {
         [MethodImpl(Inline)]
-        get => V.LessThan(_iterations, V.Broadcast(_options.MaxIterations ?? DefaultIterations));
+        get => V.Select(_settled, V.Zero, V.LessThan(_tolerance, _fit.Misfit) & V.LessThan(_fit.Misfit, Infinity))
+            & _tally.MayIterate;
     }
 
     [MethodImpl(Hot)]
-    public void Solve(in ReadOnlySpan2D<T> rhs, double tolerance, Span<SolveResult> results)
+    public void Solve(in ReadOnlySpan2D<T> rhs, Span<SolveResult> results)
     {
         using Scope scope = Workspace.Enter(_workspace);
         _b = scope.Rent<V>(rhs.Height);
         _x = scope.Rent<V>(rhs.Height);
-        _whole = scope.Rent<V>(_factor.Outer + _factor.InnerLength);
-        V inconsistency = LoadRightHandSide(rhs);
-        (_goal, _written) = (V.Broadcast(tolerance) * _rhsNorm, Infinity);
+        _corrector = new(_system, scope);
+        (V inconsistency, V unexplained) = LoadRightHandSide(rhs);
+        _written = new Fit { Unscaled = Infinity, Misfit = Infinity };
         Start();
-
-        if (_factor.IteratesInSingle)
-        {
-            if (typeof(V) == typeof(ScalarVector<double>)) Refine<ScalarVector<float>, float>();
-            if (typeof(V) == typeof(Avx2Vector<double>)) Refine<PortableVector<float>, float>();
-            if (typeof(V) == typeof(Avx512Vector<double>)) Refine<Avx2Vector<float>, float>();
-        }
-
-        Refine<V, double>();
+        if (_corrector.HasSingle) Refine(single: true);
+        Refine(single: false);
 
         // Where no pass ran, or none gave finite numbers.
-        V unwritten = V.Equal(_written, Infinity);
+        V unwritten = V.Equal(_written.Misfit, Infinity);
         if (V.SignBits(unwritten) != 0) _x.Clear();
-        Write(unwritten, _rhsNorm);
-        Report(inconsistency, tolerance, results);
+        _fit = FitOfZero();
+        Write(unwritten);
+        Report(inconsistency, unexplained, results);
     }
 
-    // Loads the part that some x can produce, and returns the relative length of the rest.
+    // Loads the part that some x can produce. Returns the relative length of the rest, and of what no constant explains of it.
     [MethodImpl(Hot)]
-    private V LoadRightHandSide(in ReadOnlySpan2D<T> rhs)
+    private (V All, V Unexplained) LoadRightHandSide(in ReadOnlySpan2D<T> rhs)
     {
         Panels.Load(rhs, _b);
-        _unit = V.Broadcast(_factor.Scale) / Panels.Normalize(_b);
-        V lost = _factor.NullSpace.Remove(_b, _workspace);
+        _unit = V.Broadcast(_system.Scale) / Panels.Normalize(_b, V.Equal(One, One));
+        (V constant, V other) = _system.Balance(_b, V.Equal(One, One), _workspace);
 
         // Removing a large mean leaves a mean of the size of its rounding error.
-        V again = V.LessThan(V.Broadcast(1e-6), lost);
-        if (V.SignBits(again) != 0) _factor.NullSpace.Remove(_b, again, _workspace);
-        V kept = Panels.Dot<V>(_b, _b);
+        V lost = constant + other, again = V.LessThan(V.Broadcast(1e-6), lost);
+        if (V.SignBits(again) != 0) _system.Balance(_b, again, _workspace);
+        V kept = Panels.Dot<V>(_b, _b), whole = V.Max(lost + kept, V.Broadcast(Precision<double>.TinySquare));
         _rhsNorm = V.Sqrt(kept);
-        return V.Sqrt(lost / V.Max(lost + kept, V.Broadcast(double.Epsilon)));
+        _tally.ToRelative = V.First(Relative(One));
+        if (_system.HasUnequalRows)
+        {
+            V factor = One / _system.ScaledMaximum<V>(_b);
+            _toScaled = (factor / _system.ScaledLength(_b, factor)) & V.LessThan(factor, Infinity);
+        }
+
+        return (V.Sqrt(lost / whole), V.Sqrt(other / whole));
     }
 
     [MethodImpl(Hot)]
     private void Start()
     {
-        if (_options.UseStartingGuess)
+        V loaded = V.LessThan(V.Zero, _rhsNorm);
+        _x.Clear();
+        if (_usesGuess)
         {
-            LoadGuess();
+            LoadGuess(loaded);
+        }
+        else if (_system.SolveLoneRows(_b, _x))
+        {
+            Assess(V.Zero);
+            Write(V.LessThanOrEqual(_fit.Misfit, _tolerance) | V.Select(_tally.MayIterate, V.Zero, loaded));
         }
         else
         {
-            _x.Clear();
-            _factor.Permute(_b, _whole);
-            _residual = _rhsNorm;
+            (_fit, _length, _residualUnit) = (FitOfZero(), _rhsNorm, One);
+            _corrector.Load(_b);
         }
 
-        Record(_residual);
+        _tally.Record(_fit.Residual * _rhsNorm);
     }
 
     // A guess that is worse than zero, both in its residual and in the energy of its error, is dropped: it would cost
     // iterations, and where the matrix is weak, no pass could take its large entries out again.
     [MethodImpl(Hot)]
-    private void LoadGuess()
+    private void LoadGuess(V loaded)
     {
         using Scope scope = Workspace.Enter(_workspace);
         Span<V> r = scope.Rent<V>(_b.Length);
-        V loaded = V.LessThan(V.Zero, _rhsNorm);
         Panels.Load<T, V>(_solution, _x);
-        Panels.Scale((V.Broadcast(1) / _unit) & loaded, _x);
-        Assess(loaded, r);
+        Panels.Scale((One / _unit) & loaded, _x);
+        Measure(loaded, r);
 
         V saving = Panels.Dot<V>(_x, _b) + Panels.Dot<V>(_x, r);
-        V helps = V.LessThan(_residual, _rhsNorm) | V.LessThan(V.Zero, saving);
-        V kept = V.Select(MayIterate, helps, loaded) & V.LessThan(_residual, Infinity);
+        V helps = V.LessThan(_fit.Residual, One) | V.LessThan(V.Zero, saving);
+        V kept = V.Select(_tally.MayIterate, helps, loaded) & V.LessThan(_fit.Misfit, Infinity);
         if (V.SignBits(V.Select(kept, V.Zero, loaded)) != 0)
         {
             Panels.Keep(kept, _x);
-            Assess(V.Zero, r);
+            Measure(V.Zero, r);
         }
 
-        Write(kept, _residual);
+        Stage(r);
+        Write(kept | V.LessThanOrEqual(_fit.Misfit, _tolerance));
     }
 
-    // Runs passes with vectors of precision S for as long as each halves the residual.
+    // Runs passes for as long as they make headway.
     [MethodImpl(Hot)]
-    private void Refine<F, S>()
-        where F : unmanaged, IVector<F, S>
-        where S : unmanaged, IFloatingPointIeee754<S>
+    private void Refine(bool single)
     {
-        V open = V.LessThan(_goal, _residual) & V.LessThan(_residual, Infinity) & MayIterate;
+        V open = Unfinished, lastChange = Infinity, idle = V.Zero, best = _fit.Misfit;
         for (int pass = 0; pass < MaxPasses && V.SignBits(open) != 0; pass++)
         {
-            V before = _residual;
-            _factor.Schur.Reduce(_whole);
-            Iterate<F, S>(_whole[_factor.Outer..], GoalOfPass<S>(), open);
-            _factor.Schur.Extend(_whole);
-            Panels.Keep(open, _whole);
-            _factor.AddUnpermuted(_whole, _x);
-            using (Scope scope = Workspace.Enter(_workspace)) Assess(open, scope.Rent<V>(_b.Length));
+            // A little below the tolerance, as the true residual differs from the iteration's own.
+            V factor = V.Broadcast(0.98) * _tolerance / _fit.Misfit, before = _fit.Unscaled;
+            factor = V.Select(V.LessThan(V.Zero, idle), V.Min(factor, V.Broadcast(LightFactor)), factor);
+            _corrector.Run(_x, _length, _residualUnit, factor, open, single, ref _tally);
 
-            // The residual may rise while the error falls: a little once rounding dominates it, and more if a pass is cut short.
-            Write(open & V.LessThan(_residual, V.Select(MayIterate, _written + _written, Infinity)), _residual);
-            if ((V.SignBits(open) & 1) != 0) Record(_written);
-            open &= V.LessThan(_goal, _residual) & V.LessThan(_residual + _residual, before) & MayIterate;
+            using Scope scope = Workspace.Enter(_workspace);
+            Span<V> r = scope.Rent<V>(_b.Length);
+            Measure(open, r);
+            V gained = Halves(_fit.Misfit, best) | (Halves(_fit.Unscaled, before) & V.LessThan(_tolerance, before));
+            V stalled = V.Select(gained, V.Zero, open & Unfinished), change = Settle(stalled);
+            Write(open & (IsWorthWriting() | (_maySettle ? _settled : V.Zero)));
+            if ((V.SignBits(open) & 1) != 0) _tally.Record(_written.Residual * _rhsNorm);
+
+            idle = (idle + One) & stalled & OnlyLightRowsMiss;
+            V isPatient = V.LessThan(V.Zero, idle) & V.LessThanOrEqual(idle, V.Broadcast(MaxIdlePasses));
+            open &= Unfinished & (gained | isPatient | (Halves(change, lastChange) & _corrector.Reached));
+            (best, lastChange) = (V.Min(best, _fit.Misfit), V.Select(stalled, change, lastChange));
+            Stage(r);
         }
     }
 
-    // A little below the final goal, but no further than rounding lets the true residual follow.
-    [MethodImpl(Inline)]
-    private readonly V GoalOfPass<S>()
-        where S : unmanaged, IFloatingPointIeee754<S>
+    // Finds which lanes of a mask have settled. Returns the relative change of their x in the last pass.
+    [MethodImpl(Hot)]
+    private V Settle(V lanes)
     {
-        V goal = V.Broadcast(0.98) * _goal;
-        double reach = _factor.IsSingle || _factor.PivotRaise > 1 ? 1e-9 : 1e-13;
-        if (Precision<S>.IsDouble) return V.Max(goal, V.Broadcast(reach) * _residual);
-        return V.Select(V.LessThan(goal, V.Broadcast(1e-6) * _residual), V.Broadcast(1e-4) * _residual, goal);
+        if (V.SignBits(lanes) == 0) return Infinity;
+        V change = V.Select(lanes, _corrector.Change / Panels.MaxAbs<V>(_x), Infinity);
+        V lastBits = V.Broadcast(16 * Precision<T>.Widen(Precision<T>.Epsilon));
+        V still = V.LessThanOrEqual(change, V.Max(_tolerance, lastBits)) & _corrector.Reached;
+        _settled |= _system.IsWide ? still & V.LessThan(_fit.Residual, V.Broadcast(MostWideResidual)) : still;
+        return change;
     }
 
-    // Replaces a right-hand side of the Schur complement by its solution. A lane that is done takes steps of length zero.
+    // The residual may rise while the error falls: a little once rounding dominates it, and more if a pass is cut short.
+    [MethodImpl(Inline)]
+    private readonly V IsWorthWriting()
+    {
+        V noWorse = V.LessThanOrEqual(_fit.Unscaled, V.Max(_tolerance, _written.Unscaled + _written.Unscaled));
+        V better = V.LessThan(_fit.Misfit, _written.Misfit + _written.Misfit) | Halves(_fit.Unscaled, _written.Unscaled);
+        return V.Select(_tally.MayIterate, noWorse & better, V.LessThan(_fit.Misfit, Infinity));
+    }
+
+    [MethodImpl(Inline)]
+    private static V Halves(V now, V before) => V.LessThan(now + now, before);
+
     [MethodImpl(Hot)]
-    private void Iterate<F, S>(Span<V> x, V goal, V active)
-        where F : unmanaged, IVector<F, S>
-        where S : unmanaged, IFloatingPointIeee754<S>
+    private void Assess(V changed)
     {
         using Scope scope = Workspace.Enter(_workspace);
-        var vectors = new IterationVectors<V, F, S>(x.Length, scope);
-        V one = V.Broadcast(1), size = _residual & active, sheets = V.Broadcast((double)_factor.Rows / _factor.Vertices);
-        vectors.Start((one / size) & active, x);
-        V rho = IterationVectors<V, F, S>.Widen(_factor.Precondition<F, S>(vectors.P)), least = rho;
-        V noise = V.Broadcast(Precision<S>.IsDouble ? 1e-30 : 1e-14) * rho;
-        do
-        {
-            _cancellation.ThrowIfCancellationRequested();
-            _factor.Schur.AddProduct<F, S>(vectors.P, vectors.Q);
-            V alpha = rho / vectors.Curvature();
-            active &= V.LessThan(V.Abs(alpha), Infinity);
-            V residual = size * V.Sqrt(sheets * vectors.Descend(alpha &= active));
-            _iterations += one & active;
-            if ((V.SignBits(active) & 1) != 0) Record(residual);
-            active &= V.LessThan(goal, residual) & MayIterate;
-
-            // Once the error's energy is down to rounding, or has risen far above its least, further steps only add noise.
-            V next = V.SignBits(active) == 0 ? V.Zero : IterationVectors<V, F, S>.Widen(_factor.Precondition<F, S>(vectors.Q));
-            active &= V.LessThan(noise, next) & V.LessThan(next, V.Broadcast(1e6) * least);
-            vectors.Turn(alpha, (next / rho) & active, x);
-            (rho, least) = (next, V.Min(next, least));
-        }
-        while (V.SignBits(active) != 0);
-
-        Panels.Scale(size, x);
+        Span<V> r = scope.Rent<V>(_b.Length);
+        Measure(changed, r);
+        Stage(r);
     }
 
     // Makes the changed lanes of x what the caller would get, and takes the residual.
     [MethodImpl(Hot)]
-    private void Assess(V changed, Span<V> r)
+    private void Measure(V changed, Span<V> r)
     {
-        _factor.NullSpace.Remove(_x, changed, _workspace);
+        _system.Shorten(_x, changed, _workspace);
+        _system.SolveLoneRows(_b, _x);
         Panels.Round<T, V>(_x, _unit);
-        _residual = V.Sqrt(Panels.Residual(_matrix, _factor.Scale, _x, _b, r));
-        if (V.SignBits(V.LessThan(_goal, _residual)) == 0) return;
-        _factor.NullSpace.Remove(r, _workspace);
-        _factor.Permute(r, _whole);
+        (V meant, V given) = _system.Residual(_x, _b, r);
+        (_length, _fit.Residual) = (V.Sqrt(meant), Relative(V.Sqrt(given)));
+        _fit.Unscaled = _fit.Residual;
+
+        // A matrix that is singular by assumption is judged as such. As it stands, no x of this size need fit it.
+        if ((_system.Assumptions & (Assumptions.Laplacian | Assumptions.Singular)) != 0)
+        {
+            _system.BalanceResidual(r, _workspace);
+            _fit.Unscaled = Relative(_length = V.Sqrt(Panels.Dot<V>(r, r)));
+        }
+
+        V scaled = _system.HasUnequalRows ? _system.ScaledLength(r, _toScaled) : V.Zero;
+        _fit.Misfit = V.Max(scaled / V.Broadcast(PreparedSystem<T>.ScaleSlack), _fit.Unscaled);
+        _fit.Misfit = V.Select(V.LessThan(scaled + _fit.Unscaled + _fit.Residual, Infinity), _fit.Misfit, Infinity);
+    }
+
+    // Hands the residual to the corrector, if another pass may need it.
+    [MethodImpl(Hot)]
+    private void Stage(Span<V> r)
+    {
+        V open = Unfinished, onlyLightRows = open & OnlyLightRowsMiss;
+        if (V.SignBits(open) == 0) return;
+        if (V.SignBits(onlyLightRows) != 0) _system.ClearNoise(r, _x, onlyLightRows);
+        _system.BalanceResidual(r, _workspace);
+        _residualUnit = One;
+        if (V.SignBits(onlyLightRows) != 0)
+        {
+            // What is left can be so small that its squares vanish.
+            _residualUnit /= Panels.Normalize(r, onlyLightRows);
+            _length = V.Select(onlyLightRows, V.Sqrt(Panels.Dot<V>(r, r)), _length);
+        }
+
+        _corrector.Load(r);
     }
 
     [MethodImpl(Inline)]
-    private void Write(V lanes, V residual)
+    private void Write(V lanes)
     {
         if (V.SignBits(lanes) != 0) Panels.Store(_x, _unit, lanes, _solution);
-        _written = V.Select(lanes, residual, _written);
+        _written.Misfit = V.Select(lanes, _fit.Misfit, _written.Misfit);
+        _written.Unscaled = V.Select(lanes, _fit.Unscaled, _written.Unscaled);
+        _written.Residual = V.Select(lanes, _fit.Residual, _written.Residual);
     }
 
     [MethodImpl(Inline)]
-    private readonly void Record(V residual) => _options.Record((int)V.First(_iterations), V.First(Relative(residual)));
+    private readonly V Relative(V length) => (length / _rhsNorm) & V.LessThan(V.Zero, _rhsNorm);
 
     [MethodImpl(Inline)]
-    private readonly V Relative(V residual) => (residual / _rhsNorm) & V.LessThan(V.Zero, _rhsNorm);
+    private readonly Fit FitOfZero() =>
+        new() { Residual = Relative(_rhsNorm), Unscaled = Relative(_rhsNorm), Misfit = Relative(_rhsNorm) };
 
     [MethodImpl(Hot)]
-    private void Report(V inconsistency, double tolerance, Span<SolveResult> results)
+    private readonly void Report(V inconsistency, V unexplained, Span<SolveResult> results)
     {
-        V residual = Relative(_written);
+        V good = V.LessThanOrEqual(_written.Misfit, _tolerance) | (_maySettle ? _settled : V.Zero);
+        V unsolvable = V.LessThan(_tolerance, unexplained);
         for (int lane = 0; lane < results.Length; lane++)
         {
+            StopReason reason = Holds(unsolvable, lane) ? StopReason.Singular
+                : Holds(good, lane) ? StopReason.Converged
+                : Holds(_corrector.NotDefinite, lane) ? StopReason.NotDefinite
+                : !Holds(_tally.MayIterate, lane) ? StopReason.IterationLimit
+                : _system.HasFaintGround ? StopReason.Singular
+                : Holds(_settled, lane) ? StopReason.Rounding
+                : _system.IsWide ? StopReason.RangeOfScales : StopReason.Stagnation;
             results[lane] = new SolveResult
             {
-                Converged = Lanes<V, double>.At(ref residual, lane) <= tolerance,
-                Iterations = (int)Lanes<V, double>.At(ref _iterations, lane),
-                RelativeResidual = Lanes<V, double>.At(ref residual, lane),
-                Inconsistency = Lanes<V, double>.At(ref inconsistency, lane),
+                Converged = reason == StopReason.Converged,
+                StopReason = reason,
+                Iterations = (int)At(_tally.Iterations, lane),
+                RelativeResidual = At(_written.Residual, lane),
+                Inconsistency = At(inconsistency, lane),
+                Assumptions = _system.Assumptions,
             };
         }
+
+        static bool Holds(V mask, int lane) => ((V.SignBits(mask) >> lane) & 1) != 0;
+
+        static double At(V vector, int lane) => Lanes<V, double>.At(ref vector, lane);
+    }
+
+    // How well an x fits, relative to b: the residual of the matrix as given, that which is judged, and the misfit.
+    private struct Fit
+    {
+        public V Residual, Unscaled, Misfit;
     }
 }

@@ -13,7 +13,7 @@ internal sealed class InfoCommand : ToolCommand
 
     public InfoCommand()
         : base("info", "Describe a matrix or a graph, or else this machine.", "info demo:table") =>
-        AcceptWithInput(_file, Common.Graph, _spectral);
+        AcceptWithInput(_file, Common.Graph, Common.Kind, _spectral);
 
     public override void Run(Job job)
     {
@@ -42,6 +42,7 @@ internal sealed class InfoCommand : ToolCommand
             .Fields(new { isSymmetric = symmetric, isFinite = flaw is null });
         if (input.ColumnNames is { } names) job.Report.Line("Columns", Some(names)).Field("columnNames", names);
         if (input.IsGraph) DescribeGraph(job, input);
+        if (input.Rows == input.Columns && flaw is null) DescribeSurvey(job.Report, input.Survey(job), input.IsGraph);
 
         double frobeniusNorm = input.FrobeniusNorm;
         job.Report.Line("Frobenius norm", Show.Number(frobeniusNorm, 8)).Fields(new { frobeniusNorm });
@@ -62,6 +63,24 @@ internal sealed class InfoCommand : ToolCommand
         string vertices = Show.Count(input.Rows, "vertex", "vertices");
         job.Report.Line("Graph", $"{vertices}, {Show.Count(edges, "edge")}, {Show.Count(components, "component")}")
             .Line("Vertex ids", Some(input.VertexIds!)).Fields(new { vertices = input.Rows, edges, components });
+    }
+
+    private static void DescribeSurvey(Report report, MatrixSurvey survey, bool isGraph)
+    {
+        string range = $"{Show.Number(survey.Smallest, 3)} to {Show.Number(survey.Largest, 3)} in size";
+        report.Line("Entries", $"{range}, good to {survey.Digits} digits").Fields(new { survey });
+        if (isGraph || survey.Symmetry == Symmetry.None) return;
+
+        string?[] traits =
+        [
+            survey.Symmetry == Symmetry.UpToRounding ? "symmetric up to rounding" : null,
+            survey.FixedRows > 0 ? $"symmetric but for {Show.Count(survey.FixedRows, "fixed row")}" : null,
+            survey.Sign < 0 ? "negative diagonal" : survey.Sign == 0 ? "diagonal of both signs" : null,
+            survey.IsLaplacian ? "a Laplacian" : survey.IsDominant ? "diagonally dominant" : "not diagonally dominant",
+            $"{Show.Count(survey.Components, "component")}, {survey.FloatingComponents} with rows that sum to zero" +
+            (survey.RoundedComponents > 0 ? " up to rounding" : ""),
+        ];
+        report.Line("Structure", string.Join("; ", traits.OfType<string>()));
     }
 
     private static string Some(IReadOnlyList<string> names) =>

@@ -1,4 +1,3 @@
-using System.Globalization;
 using System.Text.RegularExpressions;
 
 namespace FastSketch.Cli;
@@ -10,7 +9,7 @@ internal sealed partial class SolveCommand : ToolCommand
     private const int DefaultIterations = 2000, MostIterations = 10_000_000;
 
     private readonly Argument<string> _file =
-        Flags.File("FILE", $"A graph, or a symmetric, diagonally dominant matrix M: {Inputs.Kinds}.");
+        Flags.File("FILE", $"A graph, or a symmetric matrix M: {Inputs.Kinds}.");
 
     private readonly Option<string?> _rhs =
         Flags.Text("--rhs", "FILE", "The right-hand sides b, one in each column [M·g for Gaussian g].");
@@ -30,15 +29,16 @@ internal sealed partial class SolveCommand : ToolCommand
     private readonly Option<int?> _split =
         Flags.Count("--split", "K", "The copies of each edge: a larger factor, fewer iterations.", most: 4096);
 
-    private readonly Option<bool> _jacobi =
-        Flags.Switch("--jacobi", "Precondition by the diagonal instead, which serves any positive definite matrix.");
+    private readonly Option<SolveMethod?> _method = Flags.Choice<SolveMethod>("--method", "What to factor [automatic].");
+    private readonly Option<bool> _jacobi = Flags.Switch("--jacobi", "The same as --method diagonal.");
 
     private readonly Option<string?> _output = Common.Output("x"), _plot = Common.Plot("the residual history");
 
     public SolveCommand()
-        : base("solve", "Solve M·x = b by approximate Cholesky and conjugate gradients.", "solve demo:grid --tolerance 1e-10") =>
+        : base("solve", "Solve M·x = b for a graph or a sparse symmetric matrix.", "solve demo:grid --tolerance 1e-10") =>
         AcceptWithInput(
-            _file, Common.Graph, _rhs, _ids, _rhsColumns, _tolerance, _iterations, _rule, _split, _jacobi, _output, _plot);
+            _file, Common.Graph, Common.Kind, _rhs, _ids, _rhsColumns, _tolerance, _iterations, _method, _rule, _split, _jacobi,
+            _output, _plot);
 
     /// <summary>M·g for Gaussian g, which every M can produce.</summary>
     public static double[,] RandomRightHandSide(CsrMatrix<double> matrix, long seed)
@@ -52,11 +52,12 @@ internal sealed partial class SolveCommand : ToolCommand
     public override void Run(Job job)
     {
         if (!job.Has(_rhs)) job.Forbid("without --rhs", _ids, _rhsColumns);
-        if (job.Has(_jacobi)) job.Forbid("with --jacobi", _rule, _split);
+        if (job.Has(_jacobi)) job.Forbid("with --jacobi", _method, _rule, _split);
+        if (job.Get(_method) is SolveMethod.Direct or SolveMethod.Diagonal) job.Forbid("with that --method", _rule, _split);
         Destination? output = job.Open(_output);
         using Chart? chart = job.OpenChart(_plot);
         Input input = job.Read(job.Get(_file)!);
-        input.RequireSymmetric(job);
+        RequireSolvable(job, input);
         CsrMatrix<double> matrix = input.ToSparse();
         double[,] b = job.Get(_rhs) is { } path ? ReadRightHandSides(job, path, input) : RandomRightHandSide(matrix, job.Seed);
         double[,] x = Job.Allocate(input.Rows, b.GetLength(1), "The solution");
@@ -67,66 +68,75 @@ internal sealed partial class SolveCommand : ToolCommand
         var results = new SolveResult[b.GetLength(1)];
         job.Report.Line("Matrix", input.Description).Line("Right side", job.Get(_rhs) ?? "M·g for Gaussian g")
             .Fields(new { input.Rows, input.NonZeros, tolerance });
-        var system = new Equations(matrix, b, x, tolerance, options, results);
-        SolveResult result = job.Has(_jacobi)
-            ? job.Timed("Solving", () => ByDiagonal(job, system))
-            : ByFactor(job, input, system);
+        var settings = new LaplacianOptions
+        {
+            Seed = job.Seed,
+            Rule = job.Get(_rule) ?? default,
+            Split = job.Get(_split),
+            Kind = job.Kind,
+            Method = job.Has(_jacobi) ? SolveMethod.Diagonal : job.Get(_method) ?? default,
+        };
+        using LaplacianSolver<double> solver =
+            job.Timed("Factoring", () => new LaplacianSolver<double>(matrix, settings, job.Workspace, job.Cancellation));
+        DescribeFactor(job.Report, solver.Factor);
+        SolveResult result = job.Timed("Solving", () =>
+            solver.Solve(b.AsSpan2D(), x.AsSpan2D(), job.Get(_tolerance), options, results, job.Workspace, job.Cancellation));
 
         string sides = results.Length == 1 ? "" : $", the worst of {results.Length} right-hand sides";
         job.Report.Line("Iterations", $"{result.Iterations}")
             .Line("True residual", $"{Show.Number(result.RelativeResidual, 3)} of ‖b‖{sides}").Fields(result);
-        if (!result.Converged) job.Report.Miss($"The tolerance {Show.Number(tolerance)} was not reached.");
-        if (result.Inconsistency > tolerance)
-            job.Report.Note($"Left out the {Show.Number(100 * result.Inconsistency, 3)}% of b that no x produces: {NullPart}.");
+        Explain(job, input, result, tolerance);
 
         job.Report.Preview("x", x, input.VertexIds);
         output?.WriteByRow(x, input, "x");
         if (chart is not null) Draw(chart, history[..(results[0].Iterations + 1)], tolerance);
     }
 
-    private SolveResult ByFactor(Job job, Input input, Equations system)
+    // The library would refuse the same, but it counts rows from 0 and knows no options.
+    private static void RequireSolvable(Job job, Input input)
     {
-        var (matrix, b, x, tolerance, options, results) = system;
-        using LaplacianSolver<double> solver = job.Timed("Factoring", () => Factor(job, input, matrix));
-        job.Report.Line("Factor", Show.Count(solver.Factor.NonZeros, "entry", "entries"))
-            .Field("factorNonZeros", solver.Factor.NonZeros);
-        return job.Timed("Solving", () => results.Length == 1
-            ? results[0] = solver.Solve(b.AsSpan(), x.AsSpan(), tolerance, options, job.Workspace, job.Cancellation)
-            : solver.Solve(b.AsSpan2D(), x.AsSpan2D(), tolerance, options, results, job.Workspace, job.Cancellation));
+        input.RequireSymmetric(job, Symmetry.ExceptFixedRows);
+        if (input.IsGraph || input.Survey(job).HollowRow is not (>= 0 and int row)) return;
+        throw new UsageException(
+            $"{input.Name} must be definite, but row {row + 1} has entries and a zero on the diagonal{input.GraphAdvice()}.");
     }
 
-    private static SolveResult ByDiagonal(Job job, Equations system)
+    private static void DescribeFactor(Report report, LaplacianFactor<double> factor)
     {
-        var diagonal = new JacobiPreconditioner<double>(system.Matrix);
-        double[] x = new double[system.Matrix.Rows];
-        for (int column = 0; column < system.Results.Length; column++)
+        string entries = Show.Count(factor.NonZeros, "entry", "entries");
+        report.Fields(new { factor.Method }).Line("Factor", factor.Method switch
         {
-            SolveOptions options = column == 0 ? system.Options : system.Options with { History = default };
-            double[] b = system.B.GetColumn(column).ToArray();
-            system.Results[column] = ConjugateGradients.Solve<double, CsrMatrix<double>, JacobiPreconditioner<double>>(
-                system.Matrix, diagonal, b, x, system.Tolerance, options, job.Workspace, job.Cancellation);
-            x.AsSpan().CopyTo(system.X.GetColumn(column));
-        }
-
-        job.Report.Line("Factor", "none; preconditioned by the diagonal");
-        return system.Results.MaxBy(result => result.RelativeResidual);
+            SolveMethod.Diagonal => "none; preconditioned by the diagonal",
+            SolveMethod.Direct => $"direct, {entries}",
+            _ => $"approximate, {entries}",
+        });
+        if (factor.Method != SolveMethod.Diagonal) report.Field("factorNonZeros", factor.NonZeros);
+        if (factor.IsIndefinite) report.Note("The matrix is indefinite: it has eigenvalues of both signs.");
     }
 
-    private LaplacianSolver<double> Factor(Job job, Input input, CsrMatrix<double> matrix)
+    private static void Explain(Job job, Input input, SolveResult result, double tolerance)
     {
-        var options = new LaplacianOptions { Seed = job.Seed, Rule = job.Get(_rule) ?? default, Split = job.Get(_split) };
-        try
-        {
-            return new LaplacianSolver<double>(matrix, options, job.Workspace, job.Cancellation);
-        }
-        catch (ArgumentException refusal) when (refusal.ParamName == "matrix" && !input.IsGraph)
-        {
-            // The library counts rows from 0, and files from 1.
-            string cause = Position().Replace(
-                Runner.Reword(refusal.Message), index => $"{int.Parse(index.Value, CultureInfo.InvariantCulture) + 1}");
-            throw new UsageException($"{input.Name}: {cause} Add --graph for a graph, or --jacobi if it is positive definite.");
-        }
+        bool isSingular = (result.Assumptions & (Assumptions.Laplacian | Assumptions.Singular)) != 0;
+        job.Report.Assumed(result.Assumptions);
+        if (!result.Converged)
+            job.Report.Miss($"The tolerance {Show.Number(tolerance)} was not reached: {Cause(job, input, result.StopReason)}.");
+        else if (result.RelativeResidual > tolerance && !isSingular)
+            job.Report.Note($"x is good to a relative {Show.Number(tolerance)}; the residual is what rounding x leaves.");
+        if (result.Inconsistency > tolerance)
+            job.Report.Note($"Left out the {Show.Number(100 * result.Inconsistency, 3)}% of b that no x produces: {NullPart}.");
     }
+
+    private static string Cause(Job job, Input input, StopReason reason) => reason switch
+    {
+        StopReason.IterationLimit => "the iterations ran out; raise --max-iterations, or try --method direct",
+        StopReason.Rounding => "rounding x leaves a larger residual; raise --tolerance, or leave it out",
+        StopReason.RangeOfScales => $"the weights span {input.Survey(job).Decades:F0} decades, and x depends on the smallest",
+        StopReason.Singular =>
+            "the matrix is singular to within rounding, and x depends on that; if its rows are meant to sum to zero, add " +
+            "--kind laplacian",
+        StopReason.NotDefinite => "the matrix is not definite",
+        _ => "the iteration stalled, as the matrix is too ill-conditioned",
+    };
 
     private double[,] ReadRightHandSides(Job job, string path, Input matrix)
     {
@@ -170,12 +180,6 @@ internal sealed partial class SolveCommand : ToolCommand
         chart.Save("Preconditioned conjugate gradients", "iteration", "relative residual");
     }
 
-    [GeneratedRegex(@"(?<=\[|\[\d+, |row )\d+")]
-    private static partial Regex Position();
-
     [GeneratedRegex("^(vertex|node|id)([ _]?id)?$", RegexOptions.IgnoreCase)]
     private static partial Regex IdHeading();
-
-    private readonly record struct Equations(
-        CsrMatrix<double> Matrix, double[,] B, double[,] X, double Tolerance, SolveOptions Options, SolveResult[] Results);
 }

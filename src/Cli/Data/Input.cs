@@ -3,6 +3,8 @@ namespace FastSketch.Cli;
 /// <summary>A matrix that a command works on, dense or sparse as it came.</summary>
 internal sealed class Input(string name, double[,]? dense, CsrMatrix<double>? sparse)
 {
+    private const string EdgeAdvice = "; if it lists the edges of a graph, add --graph";
+
     private MatrixSurvey? _survey;
 
     public string Name => name;
@@ -92,7 +94,7 @@ internal sealed class Input(string name, double[,]? dense, CsrMatrix<double>? sp
         if (IsGraph) return;
         if (Rows != Columns)
         {
-            string edges = Columns is 2 or 3 ? "; if it lists the edges of a graph, add --graph" : "";
+            string edges = IsSparse ? "" : EdgeAdvice;
             throw new UsageException($"{name} is {Rows} × {Columns}, but must be square{edges}.");
         }
 
@@ -104,14 +106,20 @@ internal sealed class Input(string name, double[,]? dense, CsrMatrix<double>? sp
     }
 
     /// <summary>
-    /// Advises <c>--graph</c> for what can only be an adjacency matrix. That option drops signs and the diagonal, so it would
-    /// turn any other matrix into a different problem.
+    /// Advises <c>--graph</c> for a square matrix that looks like an adjacency matrix or a list of edges. That option drops signs
+    /// and the diagonal, so it would turn any other matrix into a different problem.
     /// </summary>
     public string GraphAdvice()
     {
-        bool isAdjacency = !Values.ContainsAnyInRange(double.MinValue, -double.Epsilon)
-            && Enumerable.Range(0, Rows).Count(row => At(row, row) == 0) * 2L > Rows;
-        return isAdjacency ? "; if it is the adjacency matrix of a graph, add --graph" : "";
+        foreach (double value in Values)
+        {
+            if (value < 0) return "";
+        }
+
+        IEnumerable<int> rows = Enumerable.Range(0, Rows);
+        if (rows.Count(row => At(row, row) == 0) * 2L > Rows) return "; if it is the adjacency matrix of a graph, add --graph";
+        bool beginsWithIds = Rows <= 3 && rows.All(row => double.IsInteger(At(row, 0)) && double.IsInteger(At(row, 1)));
+        return beginsWithIds && !IsSparse ? EdgeAdvice : "";
     }
 
     private double At(int row, int column) => sparse?[row, column] ?? dense![row, column];

@@ -70,6 +70,23 @@ internal sealed class Report
 
     public void Note(string note) => _notes.Add(note);
 
+    /// <summary>Notes each thing that a matrix was taken to be.</summary>
+    public void Assumed(Assumptions assumptions)
+    {
+        foreach (Assumptions one in EachOf(assumptions))
+        {
+            Note(one switch
+            {
+                Assumptions.Symmetrized => "Entries differ from their mirror images by rounding; took the matrix as symmetric.",
+                Assumptions.Laplacian =>
+                    "Took rows that miss a sum of zero for those of a Laplacian, spoilt by rounding; --kind exact does not.",
+                Assumptions.Singular => "The matrix is singular to within rounding; x is the solution of least norm.",
+                Assumptions.Negated => "The diagonal is negative; factored −M, and solved with M as it is.",
+                _ => "Took rows that hold only a diagonal entry for fixed values, and solved them first.",
+            });
+        }
+    }
+
     public void Miss(string reason)
     {
         Missed = true;
@@ -113,6 +130,9 @@ internal sealed class Report
         output.WriteByte((byte)'\n');
     }
 
+    private static IEnumerable<Assumptions> EachOf(Assumptions assumptions) =>
+        Enum.GetValues<Assumptions>().Where(one => (assumptions & one) != 0);
+
     private static IEnumerable<(string Name, object? Value)> PropertiesOf(object source) =>
         source.GetType().GetProperties().Select(property => (property.Name, property.GetValue(source)));
 
@@ -139,6 +159,7 @@ internal sealed class Report
             case long number: json.WriteNumberValue(number); break;
             case bool truth: json.WriteBooleanValue(truth); break;
             case string text: json.WriteStringValue(text); break;
+            case Assumptions all: WriteValue(json, EachOf(all).Select(one => Flags.Kebab($"{one}"))); break;
             case Enum choice: json.WriteStringValue(Flags.Kebab($"{choice}")); break;
             case IEnumerable items:
                 json.WriteStartArray();

@@ -9,8 +9,9 @@ namespace FastSketch.Kernels;
 /// wholly new. Disposing never waits: the last to leave frees the memory.
 /// </para>
 /// <para>
-/// Only a thread that holds no guard ever waits, which rules out deadlock. One that holds any goes past a writer that is still
-/// waiting, and throws where it would have to wait itself. So a call takes its write first, and its reads after that.
+/// A thread that is writing never waits, and one that is reading waits only for a writer that is at work, which rules out
+/// deadlock. Each goes past a writer that is still waiting, and throws where it may not wait. So a call takes its write first,
+/// and its reads after that.
 /// </para>
 /// </remarks>
 /// <param name="name">What errors call the object.</param>
@@ -24,12 +25,16 @@ internal sealed class Guard(string name, IDisposable? memory = null)
     [ThreadStatic]
     private static int _holds;
 
+    // How many of those are writes.
+    [ThreadStatic]
+    private static int _writes;
+
     private int _state;
 
     /// <summary>Marks a thread that runs only parts of other threads' calls, and so under their holds.</summary>
     public static void AdoptWorkerThread()
     {
-        _holds++;
+        (_holds, _writes) = (_holds + 1, _writes + 1);
 
         // A thread allocates when it first looks at its token, which must not happen in a warm call.
         Cancellation.Poll();
@@ -57,10 +62,12 @@ internal sealed class Guard(string name, IDisposable? memory = null)
     [MethodImpl(Hot)]
     public WriteHold Write(CancellationToken cancellationToken = default)
     {
-        for (SpinWait spin = default; !TryChange(unless: Announced | Closed, set: Announced);) Pause(ref spin, cancellationToken);
+        for (SpinWait spin = default; !TryChange(unless: Announced | Closed, set: Announced);)
+            Pause(ref spin, mayWait: _holds == 0, cancellationToken);
         try
         {
-            for (SpinWait spin = default; !TryChange(unless: Readers | Closed, set: Writing);) Pause(ref spin, cancellationToken);
+            for (SpinWait spin = default; !TryChange(unless: Readers | Closed, set: Writing);)
+                Pause(ref spin, mayWait: _holds == 0, cancellationToken);
         }
         catch
         {
@@ -68,7 +75,7 @@ internal sealed class Guard(string name, IDisposable? memory = null)
             throw;
         }
 
-        _holds++;
+        (_holds, _writes) = (_holds + 1, _writes + 1);
         return new WriteHold(this);
     }
 
@@ -145,7 +152,7 @@ internal sealed class Guard(string name, IDisposable? memory = null)
         for (SpinWait spin = default; ;)
         {
             int state = Volatile.Read(ref _state);
-            if ((state & obstacles) != 0) Pause(ref spin, cancellationToken);
+            if ((state & obstacles) != 0) Pause(ref spin, mayWait: _writes == 0, cancellationToken);
             else if ((state & Unfinished) != 0) ThrowUnfinished();
             else if (Interlocked.CompareExchange(ref _state, state + 1, state) == state) return;
         }
@@ -162,10 +169,10 @@ internal sealed class Guard(string name, IDisposable? memory = null)
         return false;
     }
 
-    private void Pause(ref SpinWait spin, CancellationToken cancellationToken)
+    private void Pause(ref SpinWait spin, bool mayWait, CancellationToken cancellationToken)
     {
         if ((Volatile.Read(ref _state) & Closed) != 0) ThrowClosed();
-        if (_holds > 0) ThrowBusy();
+        if (!mayWait) ThrowBusy();
         cancellationToken.ThrowIfCancellationRequested();
         Cancellation.Poll();
         spin.SpinOnce();
@@ -210,6 +217,10 @@ internal sealed class Guard(string name, IDisposable? memory = null)
         public void Finish() => guard.EndChange();
 
         [MethodImpl(Inline)]
-        public void Dispose() => guard.Leave(Announced | Writing);
+        public void Dispose()
+        {
+            _writes--;
+            guard.Leave(Announced | Writing);
+        }
     }
 }

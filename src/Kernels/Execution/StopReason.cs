@@ -12,7 +12,7 @@ public enum StopReason
     /// <summary>Progress ended above the level of rounding. More iterations do not help.</summary>
     Stagnation,
 
-    /// <summary>Only rounding errors are left, and they exceed the tolerance. A larger one, or a wider type, can be met.</summary>
+    /// <summary>Only rounding errors are left, and they exceed the tolerance. A larger one or a wider type helps.</summary>
     Rounding,
 
     /// <summary>The entries span more digits than the arithmetic holds, and the answer depends on the small ones.</summary>

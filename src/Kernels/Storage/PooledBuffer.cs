@@ -17,6 +17,9 @@ internal sealed unsafe class PooledBuffer : IDisposable
 
     ~PooledBuffer() => _pin.Dispose();
 
+    /// <summary>The memory that the process may use.</summary>
+    public static long MemoryLimit { get; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
+
     public long Bytes => _bytes;
 
     [MethodImpl(Inline)]

@@ -154,7 +154,7 @@ internal static partial class RequireSparse
         throw new ArgumentException($"The result has {entries} entries, but a sparse matrix holds at most {Array.MaxLength}.");
 
     [DoesNotReturn]
-    private static void ThrowAsymmetric<T>(CsrMatrix<T> matrix, int i, int j, string name)
+    public static void ThrowAsymmetric<T>(CsrMatrix<T> matrix, int i, int j, string name)
         where T : unmanaged, IFloatingPointIeee754<T> => throw new ArgumentException(
         FormattableString.Invariant($"{name} is not symmetric: [{i}, {j}] is {matrix[i, j]} but [{j}, {i}] is {matrix[j, i]}."),
         name);

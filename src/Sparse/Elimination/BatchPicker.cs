@@ -47,6 +47,8 @@ internal unsafe ref struct BatchPicker<W>
         nint* conflicts = stackalloc nint[Chunk];
         for (nint first = 0; first < graph.Edges; first += Chunk)
         {
+            Cancellation.PollAt(first + Chunk - 1);
+
             // Few edges join two candidates, so they are sifted out before anything is stored that a load could wait for.
             nint* last = conflicts;
             for (nint e = first, end = Math.Min(first + Chunk, graph.Edges); e < end; e++)

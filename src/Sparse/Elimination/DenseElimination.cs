@@ -11,7 +11,7 @@ internal static unsafe class DenseElimination
 
     /// <summary>Eliminates all vertices in the order of their labels. Pivots are sums of weights, so nothing cancels.</summary>
     [MethodImpl(Hot)]
-    public static void Run<W>(scoped in RemainingGraph<W> graph, in RecordSorter<W> columns, CancellationToken cancellationToken)
+    public static void Run<W>(scoped in RemainingGraph<W> graph, in RecordSorter<W> columns)
         where W : unmanaged, IFloatingPointIeee754<W>
     {
         int n = graph.Vertices;
@@ -25,7 +25,7 @@ internal static unsafe class DenseElimination
 
         for (int u = 0; u < n; u++)
         {
-            cancellationToken.ThrowIfCancellationRequested();
+            Cancellation.Poll();
             ReadOnlySpan<W> star = Row(triangle, n, u);
             (W pivot, int count) = (W.Zero, 0);
             foreach (W weight in star) (pivot, count) = (pivot + weight, count + (weight > W.Zero ? 1 : 0));

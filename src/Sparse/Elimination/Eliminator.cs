@@ -50,16 +50,16 @@ internal unsafe ref struct Eliminator<W, V>
     }
 
     [MethodImpl(Hot)]
-    public void Run(CancellationToken cancellationToken)
+    public void Run()
     {
         EliminateBatch(_outer, ColumnOrder.Omitted);
         if (_plan.Order == EliminationOrder.Random) _graph.Shuffle(ref _random);
         for (int stride = 1; _graph.Vertices > 0;)
         {
-            cancellationToken.ThrowIfCancellationRequested();
+            Cancellation.Poll();
             if (_plan.Rule == EliminationRule.Exact && DenseElimination.Suits(_graph.Vertices, _graph.Edges))
             {
-                DenseElimination.Run(_graph, _columns, cancellationToken);
+                DenseElimination.Run(_graph, _columns);
                 return;
             }
 
@@ -112,9 +112,12 @@ internal unsafe ref struct Eliminator<W, V>
         bool inLanes = byTrees && _plan.Split <= 2 && order != ColumnOrder.Fixed;
         (uint laneDegrees, long edges, bool begun) = (inLanes ? StarLanes.MaxDegree : 0u, _graph.Edges, false);
         _lanes.Begin(twoTrees: _plan.Split == 2, writesColumns: order != ColumnOrder.Omitted);
+        Poller poller = default;
         for (int centre = -count; centre < 0; centre++)
         {
+            // An edge costs some ten times as much to eliminate as to read.
             int degree = _graph.StarEnds[centre] - _graph.StarStarts[centre];
+            poller.Count(8L * (degree + 1) * _plan.Split);
             if ((uint)(degree - 1) < laneDegrees)
             {
                 _lanes.Add(centre, degree, ref _graph, _columns, ref _random);

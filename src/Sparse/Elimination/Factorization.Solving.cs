@@ -32,6 +32,21 @@ internal sealed unsafe partial class Factorization<T>
             x[row] += V.Broadcast(0.5) * (whole[outer + positions[row]] - whole[outer + positions[Rows + row]]);
     }
 
+    /// <summary>Replaces a vector in the order of the rows by the factor's solution, which may have any mean.</summary>
+    [MethodImpl(Hot)]
+    public void Solve<V>(Span<V> x, Workspace workspace)
+        where V : unmanaged, IVector<V, double>
+    {
+        using Scope scope = Workspace.Enter(workspace);
+        Span<V> whole = scope.Rent<V>(Outer + InnerLength);
+        Permute(x, whole);
+        Schur.Reduce(whole);
+        Precondition<V, double>(whole[Outer..]);
+        Schur.Extend(whole);
+        x.Clear();
+        AddUnpermuted(whole, x);
+    }
+
     /// <summary>Replaces an inner vector r by the factor's solution z, and returns rᵀz.</summary>
     [MethodImpl(Hot)]
     public V Precondition<V, S>(Span<V> r)

@@ -14,6 +14,11 @@ internal sealed unsafe partial class Factorization<T> : IDisposable
     // Rounding a vector to float adds up to 10⁻¹⁵ times the condition number to its relative energy.
     private const double MaxSingleCondition = 1e11;
 
+    // The share of a diagonal that rounding blurs, and the range of weights from which whole clusters of vertices come near it.
+    private static double LeakShare { [MethodImpl(Inline)] get => Precision<T>.IsDouble ? 1e-15 : 1e-8; }
+
+    private static double LeakRange { [MethodImpl(Inline)] get => Precision<T>.IsDouble ? 1e-13 : 5e-10; }
+
     // An inner vertex with its inverse pivot, then its multipliers.
     private readonly RecordList _columns = new();
     private readonly CsrMatrix<T> _cover = new();
@@ -51,8 +56,8 @@ internal sealed unsafe partial class Factorization<T> : IDisposable
     /// <summary>The greatest factor by which a pivot was raised above rounding; 1 if none was.</summary>
     public double PivotRaise { [MethodImpl(Inline)] get; [MethodImpl(Inline)] private set; }
 
-    /// <summary>False after a factorization that was cancelled or ran out of memory.</summary>
-    public bool IsComplete { [MethodImpl(Inline)] get; [MethodImpl(Inline)] private set; }
+    /// <summary>Whether the matrix was given <see cref="DominantMatrix{T}.Leak"/>s, which the Schur complement has too.</summary>
+    public bool Leaks { [MethodImpl(Inline)] get; [MethodImpl(Inline)] private set; }
 
     /// <summary>The entries of the triangular factor, its diagonal included.</summary>
     public long NonZeros => Outer + Schur.Stars.LinkCount + _columns.LinkCount;
@@ -60,34 +65,27 @@ internal sealed unsafe partial class Factorization<T> : IDisposable
     /// <summary>The capacity of the pooled buffers.</summary>
     public long Bytes => _columns.Bytes + Schur.Bytes + NullSpace.Bytes;
 
-    /// <summary>Checks a matrix and factors it. One that is refused leaves the previous factor as it was.</summary>
     [MethodImpl(Hot)]
-    public void Factor(CsrMatrix<T> matrix, in EliminationPlan plan, Workspace? workspace, CancellationToken cancellationToken)
+    public void Factor(DominantMatrix<T> input, in EliminationPlan plan, Workspace workspace)
     {
-        RequireSparse.Square(matrix);
         using Scope scope = Workspace.Enter(workspace);
-        var input = new DominantMatrix<T>(matrix, scope);
-        cancellationToken.ThrowIfCancellationRequested();
-
-        IsComplete = false;
-        if (input.HasPositiveEntry)
+        Rows = input.Matrix.Rows;
+        if (input.Rows.HasPositiveEntry)
         {
             input.Cover(_cover);
-            input = new DominantMatrix<T>(_cover, scope);
+            input = DominantMatrix<T>.Survey(_cover, scope);
         }
 
-        (Rows, Scale, PivotRaise) = (matrix.Rows, input.Scale, 1);
+        (Scale, PivotRaise, Leaks) = (input.Scale, 1, input.Rows.Lightest < LeakRange * input.Rows.HeaviestInner);
 
         // A build uses up the survey's degrees, so a second one needs a new survey.
-        bool triesSingle = input.IsNarrow && plan.Rule != EliminationRule.Exact;
-        if (!triesSingle || !TryBuild<float>(input, plan, scope.Workspace, cancellationToken))
-            TryBuild<double>(triesSingle ? new(input.Matrix, scope) : input, plan, scope.Workspace, cancellationToken);
-        IsComplete = true;
+        bool triesSingle = input.Rows.IsNarrow && plan.Rule != EliminationRule.Exact;
+        if (!triesSingle || !TryBuild<float>(input, plan, workspace))
+            TryBuild<double>(triesSingle ? DominantMatrix<T>.Survey(input.Matrix, scope) : input, plan, workspace);
     }
 
     public void Dispose()
     {
-        IsComplete = false;
         _columns.Dispose();
         Schur.Dispose();
         NullSpace.Dispose();
@@ -95,22 +93,27 @@ internal sealed unsafe partial class Factorization<T> : IDisposable
 
     // Fails if the system turns out too ill-conditioned for float.
     [MethodImpl(Hot)]
-    private bool TryBuild<W>(in DominantMatrix<T> input, in EliminationPlan plan, Workspace workspace, CancellationToken token)
+    private bool TryBuild<W>(DominantMatrix<T> input, in EliminationPlan plan, Workspace workspace)
         where W : unmanaged, IFloatingPointIeee754<W>
     {
         using Scope scope = Workspace.Enter(workspace);
+
+        // The factor shows the components, unless the pairwise rule has cut one or leaks have grounded them all.
+        bool mayCut = plan.Rule == EliminationRule.Pairwise;
+        Span<int> components = scope.Rent<int>(mayCut || Leaks ? input.Matrix.Rows : 0);
+        int count = components.IsEmpty ? 0 : ComponentsOfMatrix(input, components, scope);
+        if (Leaks) input.Leak(LeakShare);
+
         Schur.Fill<T, W>(input, plan.Order == EliminationOrder.LowDegree ? OuterShare : 0, workspace);
         _columns.Clear<W>((2 * input.Edges) + Schur.Inner);
-        Simd.Run<W, EliminationKernel<W>>(new(Schur, _columns, plan, workspace, token));
+        Simd.Run<W, EliminationKernel<W>>(new(Schur, _columns, plan, workspace));
         NumberByElimination<W>(scope.RentPointer<int>(Schur.Inner + 1L));
-        if (IsSingle && EstimateCondition(2.0 * input.Edges * input.Heaviest * Scale, scope) > MaxSingleCondition) return false;
+        double traceBound = 2.0 * input.Edges * input.Rows.Heaviest * Scale;
+        if (IsSingle && EstimateCondition(traceBound, scope) > MaxSingleCondition) return false;
 
-        // Only the pairwise rule can cut a component.
-        Span<int> components = scope.Rent<int>(Vertices);
-        bool mayCut = plan.Rule == EliminationRule.Pairwise;
-        int count = mayCut ? ComponentsOfMatrix(input, components, scope) : ComponentsOfFactor<W>(components, scope);
+        if (count == 0) count = ComponentsOfFactor<W>(components = scope.Rent<int>(Vertices), scope);
         NullSpace.Fill(components, count, Rows, scope);
-        if (mayCut || !input.IsNarrow) RaiseWeakPivots<W>(input.Matrix, components, count, scope);
+        if (!Leaks && (mayCut || !input.Rows.IsNarrow)) RaiseWeakPivots<W>(input.Matrix, components, count, scope);
         return true;
     }
 
@@ -142,7 +145,7 @@ internal sealed unsafe partial class Factorization<T> : IDisposable
     [MethodImpl(Hot)]
     private static int ComponentsOfMatrix(in DominantMatrix<T> input, Span<int> components, in Scope scope)
     {
-        Span<bool> grounded = scope.Rent<bool>(Graph.Components(input.Matrix, components));
+        Span<bool> grounded = scope.Rent<bool>(Components.Label(new(input.Matrix), components, T.Zero));
         grounded.Clear();
         for (int v = 0; v < components.Length; v++) grounded[components[v]] |= input.Excess[v] != 0;
         foreach (ref int component in components) component = grounded[component] ? 0 : component + 1;
@@ -174,17 +177,18 @@ internal sealed unsafe partial class Factorization<T> : IDisposable
     private void RaiseWeakPivots<W>(CsrMatrix<T> matrix, ReadOnlySpan<int> components, int count, in Scope scope)
         where W : unmanaged, IFloatingPointIeee754<W>
     {
-        double floor = Precision<T>.IsDouble ? 1e-15 : 1e-8;
         Span<ScalarVector<double>> drained = scope.Rent<ScalarVector<double>>(Outer + InnerLength);
         Span<double> largest = scope.Rent<double>(count), diagonals = scope.Rent<double>(Vertices);
         Span<int> rows = scope.Rent<int>(Vertices), last = scope.Rent<int>(count);
+        var entries = new StoredRows<T>(matrix);
         drained.Clear();
         largest.Clear();
         last.Clear();
         for (int row = 0; row < Vertices; row++)
         {
+            Cancellation.PollAt(row);
             (int position, int component) = (Outer + Schur.Positions[row], components[row]);
-            diagonals[row] = Precision<T>.Widen(matrix[row, row]) * Scale;
+            diagonals[row] = entries[row, row] * Scale;
             (drained[position], rows[position]) = (new(diagonals[row]), row);
             largest[component] = Math.Max(largest[component], diagonals[row]);
             last[component] = Math.Max(last[component], position);
@@ -200,22 +204,21 @@ internal sealed unsafe partial class Factorization<T> : IDisposable
 
             // A vertex that was cut off has no pivot, but a preconditioner must not be singular where the matrix is not.
             double inverse = column.Length > 1 ? Precision<W>.Widen(column.Links->Value) : 1 / diagonals[row];
-            double least = floor * Math.Max(drained[position].Lane, largest[components[row]]);
+            double least = LeakShare * Math.Max(drained[position].Lane, largest[components[row]]);
             column.Links->Value = Precision<W>.Of(Math.Min(inverse, 1 / Math.Max(least, RemainingGraph<double>.Tiny)));
             PivotRaise = Math.Max(PivotRaise, least * inverse);
         }
     }
 
     private readonly struct EliminationKernel<W>(
-        SchurComplement schur, RecordList columns, EliminationPlan plan, Workspace workspace, CancellationToken cancellation)
-        : ISimdKernel<W>
+        SchurComplement schur, RecordList columns, EliminationPlan plan, Workspace workspace) : ISimdKernel<W>
         where W : unmanaged, IFloatingPointIeee754<W>
     {
         [MethodImpl(Hot)]
         public void Run<V>() where V : unmanaged, IVector<V, W>
         {
             using Scope scope = Workspace.Enter(workspace);
-            new Eliminator<W, V>(schur, plan, columns, scope).Run(cancellation);
+            new Eliminator<W, V>(schur, plan, columns, scope).Run();
         }
     }
 }

@@ -51,6 +51,7 @@ internal unsafe ref partial struct RemainingGraph<W>
         Edges = 0;
         for (nint first = 0; first < edges; first += Chunk)
         {
+            Cancellation.PollAt(first + Chunk - 1);
             nint taken = Simd.HasAvx512 && typeof(W) == typeof(float) && first + Chunk <= edges
                 ? SplitChunk512(first, centres, others, (float*)weights)
                 : SplitChunk(first, Math.Min(first + Chunk, edges), centres, others, weights);

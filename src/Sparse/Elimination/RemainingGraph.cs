@@ -134,8 +134,10 @@ internal unsafe ref partial struct RemainingGraph<W>
     [MethodImpl(Standalone)]
     private void Load(SchurComplement schur)
     {
+        Poller poller = default;
         foreach (Record<W> record in schur.Edges.Records<W>())
         {
+            poller.Count(record.Length);
             Link<W>* link = record.Links;
             int own = link->Vertex;
             if (link->Value != W.Zero) Add(own, Vertices, InputEdge(link->Value));
@@ -147,6 +149,7 @@ internal unsafe ref partial struct RemainingGraph<W>
         (int centre, int links) = (-schur.Outer, 0);
         foreach (Record<W> star in schur.Stars.Records<W>())
         {
+            poller.Count(star.Length);
             StarStarts[centre] = links;
             for (int k = 0; k < star.Length; k++) stars[links++] = new(star.Links[k].Vertex, InputEdge(star.Links[k].Value));
             StarEnds[centre++] = links;

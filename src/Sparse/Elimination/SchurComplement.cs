@@ -121,16 +121,17 @@ internal sealed unsafe class SchurComplement : IDisposable
         for (int row = 0; row < rows; row++) open[row] = (byte)(degrees[row] & ~((maxDegree - degrees[row]) >> 31));
 
         // The solver divides by the outer pivots as they are, so they must be sound.
-        double weak = input.IsNarrow ? 0 : 1e-12 * input.Heaviest;
-        for (int row = 0; (weak > 0 || input.IsGrounded) && row < rows; row++)
+        double weak = input.Rows.IsNarrow ? 0 : 1e-12 * input.Rows.Heaviest;
+        for (int row = 0; (weak > 0 || input.Rows.LeastExcess < 0) && row < rows; row++)
         {
-            if (input.Excess[row] < 0 || (weak > 0 && Precision<T>.Widen(input.Matrix[row, row]) < weak)) open[row] = 0;
+            if (input.Excess[row] < 0 || (weak > 0 && RowSurvey<T>.FromHead(input.Rows.DiagonalHeads[row]) < weak)) open[row] = 0;
         }
 
         fixed (int* starts = input.Matrix.RowStarts, columns = input.Matrix.ColumnIndices)
         {
             for (int row = 0; row < rows; row++)
             {
+                Cancellation.PollAt(row);
                 if (open[row] == 0) continue;
                 int* first = columns + starts[row], end = columns + starts[row + 1];
                 int half = open[row] / 2, yields = 0;
@@ -142,7 +143,12 @@ internal sealed unsafe class SchurComplement : IDisposable
             }
         }
 
-        for (int first = 0; first < count; first += Window) SortByDegree(outer + first, Math.Min(Window, count - first), degrees);
+        for (int first = 0; first < count; first += Window)
+        {
+            Cancellation.Poll();
+            SortByDegree(outer + first, Math.Min(Window, count - first), degrees);
+        }
+
         return count;
     }
 
@@ -165,10 +171,13 @@ internal sealed unsafe class SchurComplement : IDisposable
         long starLinks = 0;
         for (int i = 0; i < Outer; i++) starLinks += input.Degrees[outer[i]];
         Stars.Clear<W>(starLinks + 1);
+        Poller poller = default;
         for (int first = 0, end; first < Outer; first = end)
         {
             int degree = input.Degrees[outer[first]];
-            for (end = first + 1; end < Outer && input.Degrees[outer[end]] == degree;) end++;
+            int limit = Math.Min(Outer, first + RecordList.MaxRun);
+            for (end = first + 1; end < limit && input.Degrees[outer[end]] == degree;) end++;
+            poller.Count((long)degree * (end - first));
             CopyStars(input, matrix, outer + first, end - first, Stars.Append<W>(degree, end - first));
         }
 
@@ -212,11 +221,13 @@ internal sealed unsafe class SchurComplement : IDisposable
         where T : unmanaged, IFloatingPointIeee754<T>
         where W : unmanaged, IFloatingPointIeee754<W>
     {
+        var rows = new StoredRows<T>(input.Matrix);
         var sorter = new RecordSorter<W>(Edges, scope);
         int* labels = Positions, degrees = input.Degrees;
         double scale = input.Scale;
         for (int row = 0; row < matrix.Rows; row++)
         {
+            rows.Poll(row);
             int own = labels[row], count = 0;
             if ((own | (degrees[row] - 1)) < 0) continue;
             nint first = matrix.Starts[row], end = matrix.Starts[row + 1];

@@ -36,13 +36,18 @@ internal static class StarLanes
 
 /// <summary>
 /// The tree rule for as many small stars at once as a vector has lanes. Merging, sorting and sampling then take no branch.
-/// No two centres may be neighbours. Labels travel as the bits of a lane, and are only ever compared and selected.
+/// No two centres may be neighbours. Labels travel as the bits of a lane, and are only ever compared and selected. They are
+/// offset to make normal numbers, since a processor that is set to flush denormals finds them all equal.
 /// </summary>
 internal unsafe ref struct StarLanes<W, V>
     where W : unmanaged, IFloatingPointIeee754<W>
     where V : unmanaged, IVector<V, W>
 {
     private const int MaxDegree = StarLanes.MaxDegree, Places = MaxDegree + 1, SecondTree = 2 * Places;
+
+    // The bits of the least normal number.
+    private const int SingleOffset = 1 << 23;
+    private const long DoubleOffset = 1L << 52;
 
     // Item k of each is about the k-th neighbour of every star. They lie in this order, Places apart, so that one pointer
     // walks several; the partners and edge weights of a second tree follow.
@@ -258,15 +263,17 @@ internal unsafe ref struct StarLanes<W, V>
     }
 
     [MethodImpl(Inline)]
-    private static W AsLane(int label) => Precision<W>.IsDouble ? Unsafe.BitCast<long, W>(label) : Unsafe.BitCast<int, W>(label);
+    private static W AsLane(int label) =>
+        Precision<W>.IsDouble ? Unsafe.BitCast<long, W>(label + DoubleOffset) : Unsafe.BitCast<int, W>(label + SingleOffset);
 
     [MethodImpl(Inline)]
     private static void SetLabel(W* lane, int label)
     {
-        if (Precision<W>.IsDouble) *(long*)lane = label;
-        else *(int*)lane = label;
+        if (Precision<W>.IsDouble) *(long*)lane = label + DoubleOffset;
+        else *(int*)lane = label + SingleOffset;
     }
 
     [MethodImpl(Inline)]
-    private static int LabelAt(W* lane) => Precision<W>.IsDouble ? (int)*(long*)lane : *(int*)lane & int.MaxValue;
+    private static int LabelAt(W* lane) =>
+        Precision<W>.IsDouble ? (int)*(long*)lane : (*(int*)lane & int.MaxValue) - SingleOffset;
 }

@@ -67,6 +67,49 @@ internal sealed unsafe class NullSpace : IDisposable
         return lost;
     }
 
+    /// <summary>
+    /// The same, except where a sum is a negligible share of its terms. It is then their rounding, and is taken from each row in
+    /// proportion to its scale: an equal share would be a heavy load for a light row.
+    /// </summary>
+    [MethodImpl(Hot)]
+    public V Drain<V>(Span<V> x, V lanes, RowScales scales, double negligible, Workspace workspace)
+        where V : unmanaged, IVector<V, double>
+    {
+        using Scope scope = Workspace.Enter(workspace);
+        Span<V> even = scope.Rent<V>(Dimension), weighted = scope.Rent<V>(Dimension);
+        Span<double> totals = scope.Rent<double>(Dimension);
+        even.Clear();
+        weighted.Clear();
+        totals.Clear();
+        var stretches = new ReadOnlySpan<Stretch>(_stretches.As<Stretch>(), _stretchCount);
+        foreach (Stretch s in stretches)
+        {
+            (V sum, V terms, double total) = (V.Zero, V.Zero, 0);
+            for (int row = s.Start; row < s.End; row++)
+                (sum, terms, total) = (sum + x[row], terms + V.Abs(x[row]), total + scales[row]);
+            even[s.Vector] += V.Broadcast(s.Sign) * sum;
+            weighted[s.Vector] += terms;
+            totals[s.Vector] += total;
+        }
+
+        V lost = V.Zero;
+        for (int i = 0; i < Dimension; i++)
+        {
+            V sum = even[i] & lanes, mean = sum / V.Broadcast(_sizes.As<int>()[i]);
+            V isRounding = totals[i] > 0 ? V.LessThan(V.Abs(sum), V.Broadcast(negligible) * weighted[i]) : V.Zero;
+            (even[i], weighted[i], lost) = (V.Select(isRounding, V.Zero, mean), sum & isRounding, lost + (sum * mean));
+        }
+
+        foreach (Stretch s in stretches)
+        {
+            V mean = V.Broadcast(s.Sign) * even[s.Vector], sum = V.Broadcast(s.Sign) * weighted[s.Vector];
+            double inverse = 1 / Math.Max(totals[s.Vector], 1e-307);
+            for (int row = s.Start; row < s.End; row++) x[row] -= mean + (sum * V.Broadcast(scales[row] * inverse));
+        }
+
+        return lost;
+    }
+
     public void Dispose()
     {
         _stretches.Dispose();

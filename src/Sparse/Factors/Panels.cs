@@ -41,7 +41,8 @@ internal static unsafe class Panels
     public static void Scale<V>(V factor, Span<V> x)
         where V : unmanaged, IVector<V, double>
     {
-        foreach (ref V entry in x) entry *= factor;
+        if (V.Count == 1) Vectors.Scale(V.First(factor), MemoryMarshal.Cast<V, double>(x), MemoryMarshal.Cast<V, double>(x));
+        else foreach (ref V entry in x) entry *= factor;
     }
 
     /// <summary>Clears the lanes outside a mask.</summary>
@@ -53,14 +54,40 @@ internal static unsafe class Panels
         foreach (ref V entry in x) entry &= mask;
     }
 
-    /// <summary>Scales each lane by the power of two that brings its largest entry near 1, and returns those.</summary>
+    /// <summary><c>y += alpha · x</c>.</summary>
     [MethodImpl(Hot)]
-    public static V Normalize<V>(Span<V> x)
+    public static void AddScaled<V>(V alpha, ReadOnlySpan<V> x, Span<V> y)
         where V : unmanaged, IVector<V, double>
     {
+        if (V.Count == 1) Vectors.AddScaled(V.First(alpha), MemoryMarshal.Cast<V, double>(x), MemoryMarshal.Cast<V, double>(y));
+        else for (int i = 0; i < y.Length; i++) y[i] = V.MultiplyAdd(alpha, x[i], y[i]);
+    }
+
+    /// <summary><c>y = x + beta · y</c>.</summary>
+    [MethodImpl(Hot)]
+    public static void Turn<V>(V beta, ReadOnlySpan<V> x, Span<V> y)
+        where V : unmanaged, IVector<V, double>
+    {
+        if (V.Count == 1) Vectors.Combine(1, MemoryMarshal.Cast<V, double>(x), V.First(beta), MemoryMarshal.Cast<V, double>(y));
+        else for (int i = 0; i < y.Length; i++) y[i] = V.MultiplyAdd(beta, y[i], x[i]);
+    }
+
+    [MethodImpl(Hot)]
+    public static V MaxAbs<V>(ReadOnlySpan<V> x)
+        where V : unmanaged, IVector<V, double>
+    {
+        if (V.Count == 1) return V.Broadcast(Vectors.MaxAbs(MemoryMarshal.Cast<V, double>(x)));
         V largest = V.Zero;
         foreach (V entry in x) largest = V.Max(V.Abs(entry), largest);
-        V scale = largest;
+        return largest;
+    }
+
+    /// <summary>Scales each lane of a mask by the power of two that brings its largest entry near 1, and returns those.</summary>
+    [MethodImpl(Hot)]
+    public static V Normalize<V>(Span<V> x, V lanes)
+        where V : unmanaged, IVector<V, double>
+    {
+        V scale = MaxAbs<V>(x) & lanes;
         foreach (ref double lane in new Span<double>(&scale, V.Count)) lane = lane == 0 ? 1 : Precision<double>.UnitScale(lane);
         Scale(scale, x);
         return scale;
@@ -119,48 +146,5 @@ internal static unsafe class Panels
                 Lanes<V, double>.At(ref entry, lane) = (float)Lanes<V, double>.At(ref entry, lane);
             entry *= inverse;
         }
-    }
-
-    /// <summary>
-    /// <c>r = b − scale · matrix · x</c>, in double whatever the matrix holds. Returns the squared length of r.
-    /// </summary>
-    [MethodImpl(Standalone)]
-    public static V Residual<T, V>(CsrMatrix<T> matrix, double scale, ReadOnlySpan<V> x, ReadOnlySpan<V> b, Span<V> r)
-        where T : unmanaged, IFloatingPointIeee754<T>
-        where V : unmanaged, IVector<V, double>
-    {
-        const int LongRow = 256;
-        V squares = V.Zero;
-        fixed (int* starts = matrix.RowStarts, columns = matrix.ColumnIndices)
-        fixed (T* values = matrix.Values)
-        fixed (V* px = x)
-        {
-            for (int row = 0; row < r.Length; row++)
-            {
-                V product = V.Zero;
-                (nint entry, nint end) = (starts[row], starts[row + 1]);
-                if (end - entry > LongRow)
-                {
-                    // A hub's terms cancel, and thousands of roundings would drown what is left. Knuth's two-sum keeps them.
-                    V lost = V.Zero;
-                    for (; entry < end; entry++)
-                    {
-                        V term = V.Broadcast(Precision<T>.Widen(values[entry]) * scale) * px[columns[entry]];
-                        V sum = product + term, added = sum - product;
-                        lost += product - (sum - added) + (term - added);
-                        product = sum;
-                    }
-
-                    product += lost;
-                }
-
-                for (; entry < end; entry++)
-                    product += V.Broadcast(Precision<T>.Widen(values[entry]) * scale) * px[columns[entry]];
-                V residual = r[row] = b[row] - product;
-                squares += residual * residual;
-            }
-        }
-
-        return squares;
     }
 }

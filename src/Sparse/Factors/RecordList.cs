@@ -60,6 +60,9 @@ internal sealed unsafe class RecordList : IDisposable
     /// </summary>
     public const int LookAhead = 192;
 
+    /// <summary>A run is not extended past so many records, as cancellation is polled between runs.</summary>
+    public const int MaxRun = 1 << 14;
+
     private readonly PooledBuffer _runs = new(), _links = new();
 
     public int RunCount { [MethodImpl(Inline)] get; [MethodImpl(Inline)] private set; }
@@ -90,7 +93,8 @@ internal sealed unsafe class RecordList : IDisposable
     public Link<W>* Append<W>(int length, int count)
         where W : unmanaged
     {
-        if (RunCount > 0 && Runs[RunCount - 1].Length == length) Runs[RunCount - 1].Count += count;
+        RecordRun* last = Runs + RunCount - 1;
+        if (RunCount > 0 && last->Length == length && last->Count < MaxRun) last->Count += count;
         else _runs.Reserve<RecordRun>(RunCount + 1L, RunCount)[RunCount++] = new RecordRun { Length = length, Count = count };
 
         long first = LinkCount;
@@ -107,7 +111,11 @@ internal sealed unsafe class RecordList : IDisposable
     public void Renumber<W>(int* numbers)
         where W : unmanaged
     {
-        for (Link<W>* link = Links<W>(), end = link + LinkCount; link < end; link++) link->Vertex = numbers[link->Vertex];
+        for (Link<W>* link = Links<W>(), end = link + LinkCount; link < end; Cancellation.Poll())
+        {
+            for (Link<W>* pause = link + Math.Min(end - link, Poller.Interval); link < pause; link++)
+                link->Vertex = numbers[link->Vertex];
+        }
     }
 
     /// <summary>Applies a step to every record, and returns the sum of their terms.</summary>

@@ -41,6 +41,7 @@ internal static unsafe class RecordLoop<V, S, W, TStep>
         Link<W>* links = records.Links<W>() + (TStep.Descends ? records.LinkCount : 0);
         RecordRun* run = records.Runs + (TStep.Descends ? records.RunCount - 1 : 0);
         nint direction = TStep.Descends ? -1 : 1;
+        Poller poller = default;
         for (int left = records.RunCount; left > 0; left--, run += direction)
         {
             nint neighbours = run->Length - TStep.Header, count = run->Count, octets = (neighbours - 1) >> 3;
@@ -57,6 +58,7 @@ internal static unsafe class RecordLoop<V, S, W, TStep>
                 default: Loop<NoLinks, No>(links, 0, count, x, y, &sum); break;
             }
 
+            poller.Count(run->Length * count * V.Count);
             links += direction * run->Length * count;
             if (TStep.WalksY) y += direction * count;
         }

@@ -8,14 +8,14 @@ internal static class Components
     /// the negligible size join nothing.
     /// </summary>
     [MethodImpl(Hot)]
-    public static int Label<T>(StoredRows<T> rows, Span<int> labels, T negligible, CancellationToken cancellationToken = default)
+    public static int Label<T>(StoredRows<T> rows, Span<int> labels, T negligible)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         // Union-find in which a parent precedes its children, so one ascending pass turns parents into labels.
         for (int vertex = 0; vertex < labels.Length; vertex++) labels[vertex] = vertex;
         for (int row = 0; row < labels.Length; row++)
         {
-            cancellationToken.ThrowIfCancellationRequested();
+            rows.Poll(row);
             ReadOnlySpan<int> columns = rows.ColumnsOf(row);
             ReadOnlySpan<T> values = rows.ValuesOf(row);
             for (int i = 0, root = Root(labels, row); i < columns.Length; i++)

@@ -6,9 +6,12 @@ internal struct DecimalDigits
     /// <summary>Stands for the significant digits of numbers that no short text gives.</summary>
     public const int All = 99;
 
-    private const int ExactPowers = 22;
+    private const int ExactPowers = 22, MostPowers = 309;
 
-    // The last place and the bound that the numbers so far keep to, which spare most of the rest a logarithm.
+    private static readonly double[] Powers =
+        [.. Enumerable.Range(-MostPowers, (2 * MostPowers) + 1).Select(k => Math.Pow(10, k))];
+
+    // The last place and the bound that the numbers so far keep to, which most of the rest pass with one test.
     private double _unit, _limit, _last;
 
     /// <summary>The most significant digits of any number, as <c>%g</c> counts them.</summary>
@@ -19,10 +22,15 @@ internal struct DecimalDigits
 
     /// <summary>The place of a positive number's first digit: 0 from 1 to below 10.</summary>
     [MethodImpl(Inline)]
-    public static int Exponent(double magnitude) => (int)Math.Floor(Math.Log10(magnitude));
+    public static int Exponent(double magnitude)
+    {
+        // The binary exponent times log₁₀ 2 is right or one too small.
+        int exponent = (Precision<double>.Exponent(magnitude) * 78913) >> 18;
+        return magnitude < PowerOfTen(exponent + 1) ? exponent : exponent + 1;
+    }
 
     [MethodImpl(Inline)]
-    public static double PowerOfTen(int exponent) => Math.Pow(10, exponent);
+    public static double PowerOfTen(int exponent) => Powers[Math.Clamp(exponent, -MostPowers, MostPowers) + MostPowers];
 
     /// <summary>Takes in a positive number that is stored as a T.</summary>
     [MethodImpl(Hot)]

@@ -17,14 +17,14 @@ internal readonly struct EntryRounding
 
     /// <summary>Looks at the entries of a finite matrix, until it is clear that they carry every digit.</summary>
     [MethodImpl(Hot)]
-    public static EntryRounding Of<T>(StoredRows<T> rows, CancellationToken cancellationToken)
+    public static EntryRounding Of<T>(StoredRows<T> rows)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         (DecimalDigits diagonal, DecimalDigits rest, bool fitSingle, int lowBits) = (default, default, Precision<T>.IsDouble, 0);
         for (int row = 0; row < rows.Count; row++)
         {
             if (!fitSingle && Math.Max(diagonal.Significant, rest.Significant) == DecimalDigits.All) break;
-            cancellationToken.ThrowIfCancellationRequested();
+            rows.Poll(row);
             ReadOnlySpan<int> columns = rows.ColumnsOf(row);
             ReadOnlySpan<T> values = rows.ValuesOf(row);
             for (int i = 0; i < values.Length; i++)

@@ -22,24 +22,22 @@ internal readonly ref struct FullSurvey<T>
     /// <param name="isSymmetric">Whether it is known to be exactly symmetric.</param>
     /// <param name="kind">What the caller says it is.</param>
     /// <param name="scope">The running call.</param>
-    /// <param name="token">Checked in every row.</param>
     [MethodImpl(Hot)]
-    public FullSurvey(
-        scoped StoredRows<T> rows, bool isSymmetric, MatrixKind kind, scoped in Scope scope, CancellationToken token)
+    public FullSurvey(scoped StoredRows<T> rows, bool isSymmetric, MatrixKind kind, scoped in Scope scope)
     {
-        EntryRounding rounding = EntryRounding.Of(rows, token);
-        Mirrors mirrors = isSymmetric ? Mirrors.Equal : Mirrors.Compare(rows, rounding, scope.Workspace, token);
+        EntryRounding rounding = EntryRounding.Of(rows);
+        Mirrors mirrors = isSymmetric ? Mirrors.Equal : Mirrors.Compare(rows, rounding, scope.Workspace);
         Span<int> labels = scope.Rent<int>(rows.Count);
-        Span<Ground> grounds = scope.Rent<Ground>(Components.Label(rows, labels, T.Zero, token));
-        Tally tally = Balance(rows, kind == MatrixKind.Exact ? default : rounding, kind, labels, grounds, scope.Workspace, token);
+        Span<Ground> grounds = scope.Rent<Ground>(Components.Label(rows, labels, T.Zero));
+        Totals totals = Balance(rows, kind == MatrixKind.Exact ? default : rounding, kind, labels, grounds, scope.Workspace);
         Labels = labels;
         Grounds = grounds;
 
-        int sign = tally.Sign(kind), floating = grounds.Count(Ground.None) + grounds.Count(Ground.Rounding);
-        bool negativeWeights = sign == 0 || (sign > 0 ? tally.HasPositiveEntry : tally.HasNegativeEntry);
-        bool loneRowsAgree = mirrors.FixedRows > 0 || (sign > 0 ? !tally.Lone.HasNegative : !tally.Lone.HasPositive);
+        int sign = totals.Sign(kind), floating = grounds.Count(Ground.None) + grounds.Count(Ground.Rounding);
+        bool negativeWeights = sign == 0 || (sign > 0 ? totals.HasPositiveEntry : totals.HasNegativeEntry);
+        bool loneRowsAgree = mirrors.FixedRows > 0 || (sign > 0 ? !totals.Lone.HasNegative : !totals.Lone.HasPositive);
         MirrorsDiffer = mirrors.Differ;
-        EdgesAreDominated = kind == MatrixKind.Laplacian ? !negativeWeights : sign != 0 && !tally.FallsShort;
+        EdgesAreDominated = kind == MatrixKind.Laplacian ? !negativeWeights : sign != 0 && !totals.FallsShort;
         Summary = new MatrixSurvey
         {
             Symmetry = mirrors.Symmetry,
@@ -47,7 +45,7 @@ internal readonly ref struct FullSurvey<T>
             AsymmetricColumn = mirrors.Place.Column,
             FixedRows = mirrors.FixedRows,
             Sign = sign,
-            HollowRow = kind == MatrixKind.Laplacian ? -1 : tally.HollowRow,
+            HollowRow = kind == MatrixKind.Laplacian ? -1 : totals.HollowRow,
             IsDominant = EdgesAreDominated && loneRowsAgree,
             HasNegativeWeights = negativeWeights,
             Components = grounds.Length,
@@ -55,8 +53,8 @@ internal readonly ref struct FullSurvey<T>
             RoundedComponents = grounds.Count(Ground.Rounding),
             Digits = rounding.Digits,
             Rounding = rounding.Relative,
-            Smallest = tally.Largest == 0 ? 0 : tally.Smallest,
-            Largest = tally.Largest,
+            Smallest = totals.Largest == 0 ? 0 : totals.Smallest,
+            Largest = totals.Largest,
         };
     }
 
@@ -67,20 +65,20 @@ internal readonly ref struct FullSurvey<T>
     public bool Floats(int row) => Grounds[Labels[row]] <= Ground.Rounding;
 
     [MethodImpl(Hot)]
-    private static Tally Balance(
+    private static Totals Balance(
         StoredRows<T> rows, in EntryRounding rounding, MatrixKind kind, ReadOnlySpan<int> labels, Span<Ground> grounds,
-        Workspace workspace, CancellationToken cancellationToken)
+        Workspace workspace)
     {
         using Scope scope = Workspace.Enter(workspace);
         Span<Grounding> evidence = scope.Rent<Grounding>(grounds.Length);
         evidence.Clear();
-        var tally = new Tally { HollowRow = -1, Smallest = double.PositiveInfinity };
+        var totals = new Totals { HollowRow = -1, Smallest = double.PositiveInfinity };
         for (int row = 0; row < rows.Count; row++)
         {
-            cancellationToken.ThrowIfCancellationRequested();
+            rows.Poll(row);
             var balance = RowBalance.Of(rows, row, rounding);
             evidence[labels[row]].Add(balance, kind == MatrixKind.Exact ? 0 : FaintShare);
-            tally.Add(row, balance, rows.ValuesOf(row));
+            totals.Add(row, balance, rows.ValuesOf(row));
         }
 
         for (int component = 0; component < grounds.Length; component++)
@@ -89,7 +87,7 @@ internal readonly ref struct FullSurvey<T>
             grounds[component] = kind == MatrixKind.Laplacian && ground != Ground.None ? Ground.Rounding : ground;
         }
 
-        return tally;
+        return totals;
     }
 
     private struct Signs
@@ -99,7 +97,7 @@ internal readonly ref struct FullSurvey<T>
         public readonly int Common => HasNegative ? HasPositive ? 0 : -1 : 1;
     }
 
-    private struct Tally
+    private struct Totals
     {
         // The diagonals of the rows with edges, and of those without.
         public Signs Joined, Lone;
@@ -117,7 +115,7 @@ internal readonly ref struct FullSurvey<T>
             HasPositiveEntry |= balance.HasPositiveEntry;
             HasNegativeEntry |= balance.HasNegativeEntry;
             FallsShort |= balance.Excess < -balance.Allowance;
-            _offDiagonalSum += balance.Sum - balance.Diagonal;
+            _offDiagonalSum += balance.Rest;
             if (HollowRow < 0 && balance.Degree > 0 && balance.Diagonal == 0) HollowRow = row;
             foreach (T value in values)
             {

@@ -79,7 +79,7 @@ public readonly record struct MatrixSurvey
     /// Unless it is empty, receives for each row the number of its component among those that float, or −1 if it is grounded.
     /// </param>
     /// <param name="workspace">Where the call runs.</param>
-    /// <param name="cancellationToken">Checked in every row.</param>
+    /// <param name="cancellationToken">Checked throughout.</param>
     /// <exception cref="ArgumentException">The matrix is not square or not finite, or a length is wrong.</exception>
     /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
     [MethodImpl(Hot)]
@@ -88,14 +88,14 @@ public readonly record struct MatrixSurvey
         CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        ArgumentNullException.ThrowIfNull(matrix);
-        using Guard.ReadHold hold = matrix.Guard.Read(cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
+        using var read = RequireSparse.Held(matrix);
         RequireSparse.Square(matrix);
         RequireSparse.Finite(matrix);
         Require.Disjoint(floating, matrix.RowStarts, otherName: nameof(matrix));
         Require.Disjoint(floating, matrix.ColumnIndices, otherName: nameof(matrix));
         using Scope scope = Workspace.Enter(workspace);
-        return Of(new StoredRows<T>(matrix), kind, floating, scope, cancellationToken);
+        return Of(new StoredRows<T>(matrix), kind, floating, scope);
     }
 
     /// <summary>Surveys a dense matrix. Allocates nothing.</summary>
@@ -107,10 +107,11 @@ public readonly record struct MatrixSurvey
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Simd.RequireElement<T>();
+        using var watch = Cancellation.Watch(cancellationToken);
         Require.Square(matrix);
         Require.Finite(matrix);
         using Scope scope = Workspace.Enter(workspace);
-        return Of(new StoredRows<T>(matrix, scope), kind, floating, scope, cancellationToken);
+        return Of(new StoredRows<T>(matrix, scope), kind, floating, scope);
     }
 
     /// <inheritdoc cref="Of{T}(ReadOnlySpan2D{T}, MatrixKind, Span{int}, Workspace, CancellationToken)"/>
@@ -124,14 +125,13 @@ public readonly record struct MatrixSurvey
     }
 
     [MethodImpl(Hot)]
-    private static MatrixSurvey Of<T>(
-        StoredRows<T> rows, MatrixKind kind, Span<int> floating, in Scope scope, CancellationToken cancellationToken)
+    private static MatrixSurvey Of<T>(StoredRows<T> rows, MatrixKind kind, Span<int> floating, in Scope scope)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         if ((uint)kind > (uint)MatrixKind.Exact) throw new ArgumentOutOfRangeException(nameof(kind), $"{kind} is no kind.");
         if (!floating.IsEmpty) Require.Length(floating, rows.Count);
-        bool isSymmetric = new RowSurvey<T>(rows, scope, cancellationToken).IsSymmetric;
-        var survey = new FullSurvey<T>(rows, isSymmetric, kind, scope, cancellationToken);
+        bool isSymmetric = new RowSurvey<T>(rows, scope).IsSymmetric;
+        var survey = new FullSurvey<T>(rows, isSymmetric, kind, scope);
         if (floating.IsEmpty) return survey.Summary;
 
         Span<int> numbers = scope.Rent<int>(survey.Grounds.Length);

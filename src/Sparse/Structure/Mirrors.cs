@@ -27,17 +27,17 @@ internal readonly struct Mirrors
     public static Mirrors Equal => new() { Symmetry = Symmetry.Exact, Place = (-1, -1) };
 
     [MethodImpl(Hot)]
-    public static Mirrors Compare<T>(StoredRows<T> rows, in EntryRounding rounding, Workspace workspace, CancellationToken token)
+    public static Mirrors Compare<T>(StoredRows<T> rows, in EntryRounding rounding, Workspace workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using Scope scope = Workspace.Enter(workspace);
         Span<Row> facts = scope.Rent<Row>(rows.Count);
-        double noise = NoiseShare * Measure(rows, facts, token), share = rounding.IsSingle ? SingleShare : DoubleShare;
+        double noise = NoiseShare * Measure(rows, facts), share = rounding.IsSingle ? SingleShare : DoubleShare;
         bool printed = rounding.RestIsPrinted && rounding.Digits >= FewestDigits;
         Mirrors found = Equal;
         for (int row = 0; row < rows.Count; row++)
         {
-            token.ThrowIfCancellationRequested();
+            rows.Poll(row);
             ReadOnlySpan<int> columns = rows.ColumnsOf(row);
             ReadOnlySpan<T> values = rows.ValuesOf(row);
             for (int i = 0; i < values.Length; i++)
@@ -65,13 +65,13 @@ internal readonly struct Mirrors
 
     // Returns the largest entry off the diagonal.
     [MethodImpl(Hot)]
-    private static double Measure<T>(StoredRows<T> rows, Span<Row> facts, CancellationToken cancellationToken)
+    private static double Measure<T>(StoredRows<T> rows, Span<Row> facts)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         double overall = 0;
         for (int row = 0; row < rows.Count; row++)
         {
-            cancellationToken.ThrowIfCancellationRequested();
+            rows.Poll(row);
             ReadOnlySpan<int> columns = rows.ColumnsOf(row);
             ReadOnlySpan<T> values = rows.ValuesOf(row);
             (double diagonal, double rest) = (0, 0);

@@ -9,8 +9,8 @@ internal readonly struct RowBalance
 
     public double Diagonal { [MethodImpl(Inline)] get; private init; }
 
-    /// <summary>The sum of the whole row.</summary>
-    public double Sum { [MethodImpl(Inline)] get; private init; }
+    /// <summary>The sum of the entries off the diagonal.</summary>
+    public double Rest { [MethodImpl(Inline)] get; private init; }
 
     /// <summary>The sum of the absolute values off the diagonal.</summary>
     public double Weight { [MethodImpl(Inline)] get; private init; }
@@ -27,6 +27,8 @@ internal readonly struct RowBalance
     public bool HasPositiveEntry { [MethodImpl(Inline)] get; private init; }
 
     public bool HasNegativeEntry { [MethodImpl(Inline)] get; private init; }
+
+    public double Sum { [MethodImpl(Inline)] get => Diagonal + Rest; }
 
     public double Excess { [MethodImpl(Inline)] get => Math.Abs(Diagonal) - Weight; }
 
@@ -55,7 +57,7 @@ internal readonly struct RowBalance
         return new RowBalance
         {
             Diagonal = diagonal,
-            Sum = diagonal + positive - negative,
+            Rest = positive - negative,
             Weight = positive + negative,
             LastBits = lastBits,
 

@@ -7,16 +7,26 @@ namespace FastSketch.Sparse;
 internal readonly unsafe ref struct RowSurvey<T>
     where T : unmanaged, IFloatingPointIeee754<T>
 {
+    // A factor in float errs by about 10⁻¹⁴ of the heaviest edge's energy, which must stay far below the lightest edge's.
+    private const double SingleRange = 1 << 30;
+
     /// <summary>Each row's edge to the ground: zero if it is lost in the last bits, negative if the row falls short.</summary>
     public readonly double* Excess;
 
     /// <summary>Each row's number of edges, one to the ground included.</summary>
     public readonly int* Degrees;
 
+    /// <summary>The leading half of each diagonal entry's bits, without its sign. See <see cref="FromHead"/>.</summary>
+    public readonly uint* DiagonalHeads;
+
+    /// <summary>The range of those, zeros aside.</summary>
+    public readonly double LeastDiagonal, LargestDiagonal;
+
     /// <summary>The number of edges, those to the ground included.</summary>
     public readonly long Edges;
 
-    public readonly double Lightest, Heaviest;
+    /// <summary>The range of all edges, and the heaviest that does not lead to the ground.</summary>
+    public readonly double Lightest, Heaviest, HeaviestInner;
 
     /// <summary>The least excess that is not zero, as a share of its diagonal; infinite if there is none.</summary>
     public readonly double LeastExcess;
@@ -27,16 +37,18 @@ internal readonly unsafe ref struct RowSurvey<T>
     public readonly bool IsSymmetric, HasPositiveEntry;
 
     [MethodImpl(Standalone)]
-    public RowSurvey(scoped StoredRows<T> rows, scoped in Scope scope, CancellationToken cancellationToken)
+    public RowSurvey(scoped StoredRows<T> rows, scoped in Scope scope)
     {
         double* excesses = Excess = scope.RentPointer<double>(rows.Count);
         int* degrees = Degrees = scope.RentPointer<int>(rows.Count);
-        double lightest = double.PositiveInfinity, heaviest = 0, leastExcess = double.PositiveInfinity;
+        uint* heads = DiagonalHeads = scope.RentPointer<uint>(rows.Count);
+        uint leastHead = uint.MaxValue, largestHead = 0;
+        double lightest = double.PositiveInfinity, heaviest = 0, mostExcess = 0, leastExcess = double.PositiveInfinity;
         long skew = 0, ends = 0;
         IsFinite = true;
         for (int row = 0; row < rows.Count; row++)
         {
-            cancellationToken.ThrowIfCancellationRequested();
+            rows.Poll(row);
             ReadOnlySpan<T> values = rows.ValuesOf(row);
             ReadOnlySpan<int> columns = rows.ColumnsOf(row)[..values.Length];
             (double diagonal, double sum, int degree) = (0, 0, 0);
@@ -65,14 +77,24 @@ internal readonly unsafe ref struct RowSurvey<T>
             {
                 IsFinite &= double.IsFinite(excess);
                 (degree, ends, leastExcess) = (degree + 1, ends + 1, double.MinNative(leastExcess, excess / Math.Abs(diagonal)));
-                (lightest, heaviest) = (double.MinNative(lightest, Math.Abs(excess)), double.MaxNative(heaviest, excess));
+                (lightest, mostExcess) = (double.MinNative(lightest, Math.Abs(excess)), double.MaxNative(mostExcess, excess));
             }
 
+            uint head = heads[row] = (uint)(BitConverter.DoubleToUInt64Bits(diagonal) << 1 >> 33);
+            (leastHead, largestHead) = (Math.Min(leastHead, head - 1), Math.Max(largestHead, head));
             (excesses[row], degrees[row], ends) = (excess, degree, ends + degree);
         }
 
-        (Lightest, Heaviest, LeastExcess, Edges, IsSymmetric) = (lightest, heaviest, leastExcess, ends / 2, skew == 0);
+        (Lightest, Heaviest, HeaviestInner) = (lightest, Math.Max(heaviest, mostExcess), heaviest);
+        (LeastExcess, Edges, IsSymmetric) = (leastExcess, ends / 2, skew == 0);
+        (LeastDiagonal, LargestDiagonal) = (FromHead(leastHead + 1), FromHead(largestHead));
     }
+
+    /// <summary>Whether the weights are alike enough for a factor in float.</summary>
+    public bool IsNarrow { [MethodImpl(Inline)] get => Heaviest / SingleRange <= Lightest; }
+
+    [MethodImpl(Inline)]
+    public static double FromHead(uint head) => BitConverter.UInt64BitsToDouble((ulong)head << 32);
 
     /// <summary>What a diagonal has over the sum of some weights, or zero if adding them up in T explains it.</summary>
     [MethodImpl(Inline)]

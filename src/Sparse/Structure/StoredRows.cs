@@ -7,9 +7,11 @@ internal readonly ref struct StoredRows<T>
     private readonly CsrMatrix<T>? _sparse;
     private readonly ReadOnlySpan2D<T> _dense;
     private readonly ReadOnlySpan<int> _everyColumn;
+    private readonly int _pollMask;
 
     [MethodImpl(Inline)]
-    public StoredRows(CsrMatrix<T> matrix) => (_sparse, Count) = (matrix, matrix.Rows);
+    public StoredRows(CsrMatrix<T> matrix) =>
+        (_sparse, Count, _pollMask) = (matrix, matrix.Rows, PollMask(matrix.NonZeros / (matrix.Rows + 1)));
 
     [MethodImpl(Hot)]
     public StoredRows(ReadOnlySpan2D<T> matrix, scoped in Scope scope)
@@ -18,7 +20,7 @@ internal readonly ref struct StoredRows<T>
         for (int column = 0; column < columns.Length; column++) columns[column] = column;
         _dense = matrix;
         _everyColumn = columns;
-        Count = matrix.Height;
+        (Count, _pollMask) = (matrix.Height, PollMask(matrix.Width));
     }
 
     public int Count { [MethodImpl(Inline)] get; }
@@ -39,4 +41,14 @@ internal readonly ref struct StoredRows<T>
 
     [MethodImpl(Inline)]
     public ReadOnlySpan<T> ValuesOf(int row) => _sparse is null ? _dense.GetRowSpan(row) : _sparse.ValuesOf(row);
+
+    /// <summary>Polls for cancellation now and then, in a loop over the rows.</summary>
+    [MethodImpl(Inline)]
+    public void Poll(int row)
+    {
+        if ((row & _pollMask) == _pollMask) Cancellation.Poll();
+    }
+
+    [MethodImpl(Inline)]
+    private static int PollMask(int rowLength) => ((Poller.Interval / 16) - 1) >> BitOperations.Log2((uint)rowLength + 1);
 }

@@ -7,9 +7,9 @@ internal static class SymmetricPart
     /// Refills a matrix with a factor times (A + Aᵀ)/2, with every diagonal entry stored and no other zero. A fixed row stays
     /// as it is, and its column is emptied.
     /// </summary>
+    /// <returns>The destination's arrays, for a caller who owns it and would change its values.</returns>
     [MethodImpl(Hot)]
-    public static void Fill<T>(
-        CsrMatrix<T> matrix, T factor, CsrMatrix<T> destination, Workspace? workspace, CancellationToken token)
+    public static CsrArrays<T> Fill<T>(CsrMatrix<T> matrix, T factor, CsrMatrix<T> destination, Workspace? workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using Scope scope = Workspace.Enter(workspace);
@@ -17,20 +17,21 @@ internal static class SymmetricPart
         RequireSparse.EntriesFit((long)matrix.NonZeros + n);
         CsrArrays<T> turned = CsrArrays<T>.Rent(scope, n, matrix.NonZeros);
         Span<bool> isLone = scope.Rent<bool>(n);
-        Transpose(matrix, turned, isLone, token);
+        Transpose(matrix, turned, isLone);
 
         long entries = 0;
         for (int row = 0; row < n; row++)
-            entries += MergeRow(matrix, turned, isLone, row, factor, default, default, token);
+            entries += MergeRow(matrix, turned, isLone, row, factor, default, default);
         CsrArrays<T> arrays = destination.BeginFill(n, entries);
         for (int row = 0, at = 0; row < n; arrays.RowStarts[++row] = at)
-            at += MergeRow(matrix, turned, isLone, row, factor, arrays.ColumnIndices[at..], arrays.Values[at..], token);
+            at += MergeRow(matrix, turned, isLone, row, factor, arrays.ColumnIndices[at..], arrays.Values[at..]);
         destination.EndFill(n, n);
+        return arrays;
     }
 
     // Also finds the rows that hold a diagonal entry and nothing else.
     [MethodImpl(Hot)]
-    private static void Transpose<T>(CsrMatrix<T> matrix, in CsrArrays<T> turned, Span<bool> isLone, CancellationToken token)
+    private static void Transpose<T>(CsrMatrix<T> matrix, in CsrArrays<T> turned, Span<bool> isLone)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         turned.BeginCounting();
@@ -38,7 +39,7 @@ internal static class SymmetricPart
         turned.BeginPlacing();
         for (int row = 0; row < isLone.Length; row++)
         {
-            token.ThrowIfCancellationRequested();
+            Cancellation.PollAt(row);
             ReadOnlySpan<int> columns = matrix.ColumnsOf(row);
             ReadOnlySpan<T> values = matrix.ValuesOf(row);
             (bool hasDiagonal, bool hasEdge) = (false, false);
@@ -56,10 +57,10 @@ internal static class SymmetricPart
     [MethodImpl(Hot)]
     private static int MergeRow<T>(
         CsrMatrix<T> matrix, in CsrArrays<T> turned, ReadOnlySpan<bool> isLone, int row, T factor, Span<int> columns,
-        Span<T> values, CancellationToken cancellationToken)
+        Span<T> values)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        cancellationToken.ThrowIfCancellationRequested();
+        Cancellation.PollAt(row);
         ReadOnlySpan<int> own = matrix.ColumnsOf(row);
         ReadOnlySpan<T> ownValues = matrix.ValuesOf(row);
         (int i, int j, int end, int diagonal, int count) = (0, turned.RowStarts[row], turned.RowStarts[row + 1], row, 0);

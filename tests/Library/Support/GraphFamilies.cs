@@ -104,6 +104,11 @@ internal static class GraphFamilies
         matrix.Rows, matrix.Columns, [.. matrix.RowStarts], [.. matrix.ColumnIndices],
         [.. matrix.Values.ToArray().Select(double.CreateChecked)]);
 
+    /// <summary>The same entries rounded to float.</summary>
+    public static CsrMatrix<float> Narrowed(this CsrMatrix<double> matrix) => new(
+        matrix.Rows, matrix.Columns, [.. matrix.RowStarts], [.. matrix.ColumnIndices],
+        [.. matrix.Values.ToArray().Select(value => (float)value)]);
+
     /// <summary>The right-hand side M·g for a Gaussian g, which some x is sure to produce.</summary>
     public static T[] RightHandSide<T>(this CsrMatrix<T> matrix, int seed)
         where T : unmanaged, IFloatingPointIeee754<T>

@@ -58,11 +58,43 @@ public sealed class ConjugateGradientsTests
     public void What_cannot_be_solved_is_a_result()
     {
         double[] x = new double[2], potentials = new double[Mesh.Rows], rhs = Mesh.RightHandSide(seed: 1);
-        Assert.False(ConjugateGradients.Solve(new Diagonal([1, -1]), [1, 1], x).Converged);
+        Assert.Equal(StopReason.NotDefinite, ConjugateGradients.Solve(new Diagonal([1, -1]), [1, 1], x).StopReason);
+        Assert.Equal(StopReason.NotDefinite, ConjugateGradients.Solve(new Diagonal([3, -1]), [1, 1], x).StopReason);
+        SolveResult unbalanced = ConjugateGradients.Solve(Grid(4).Laplacian<double>(), [1, 0, 0, 0], new double[4]);
+        Assert.Equal((false, StopReason.Singular), (unbalanced.Converged, unbalanced.StopReason));
         Assert.False(ConjugateGradients.Solve(Mesh, Reference.RandomVector<double>(Mesh.Rows, seed: 1), potentials).Converged);
-        Assert.False(ConjugateGradients.Solve(Poisson<double>(12, 11), rhs, potentials, 1e-30).Converged);
-        Assert.Equal(4, ConjugateGradients.Solve(Mesh, rhs, potentials, options: new() { MaxIterations = 4 }).Iterations);
+        Assert.Equal(StopReason.Rounding, ConjugateGradients.Solve(Poisson<double>(12, 11), rhs, potentials, 1e-30).StopReason);
+        SolveResult cut = ConjugateGradients.Solve(Mesh, rhs, potentials, options: new() { MaxIterations = 4 });
+        Assert.Equal((4, StopReason.IterationLimit), (cut.Iterations, cut.StopReason));
         Assert.Equal(new SolveResult { Converged = true }, ConjugateGradients.Solve(new Diagonal([1, 2]), [0, 0], x));
+    }
+
+    [Theory]
+    [InlineData(1e10)]
+    [InlineData(1e30)]
+    public void Heavy_rows_do_not_hide_the_others(double penalty)
+    {
+        CsrMatrix<double> matrix = Grid(9).Laplacian<double>().Map((i, j, value) => i == j && i % 8 == 0 ? value + penalty : value);
+        double[] rhs = [100 * penalty, 0, 0, 0, 0, 0, 0, 0, 20 * penalty], x = new double[9];
+        double[] expected = [100, 90, 80, 70, 60, 50, 40, 30, 20];
+        Assert.True(ConjugateGradients.Solve(matrix, new JacobiPreconditioner<double>(matrix), rhs, x).Converged);
+        AssertClose(expected, x, 1e-5);
+        using var factor = new LaplacianFactor<double>(matrix);
+        Assert.True(ConjugateGradients.Solve(matrix, factor, rhs, x).Converged);
+        AssertClose(expected, x, 1e-5);
+
+        // Without a preconditioner the condition number may be too much, but then it says so.
+        bool converged = ConjugateGradients.Solve(matrix, rhs, x).Converged;
+        Assert.True(converged || penalty > 1e16);
+        if (converged) AssertClose(expected, x, 1e-3);
+    }
+
+    [Fact]
+    public void A_negative_definite_operator_is_solved_too()
+    {
+        double[] x = new double[3];
+        Assert.True(ConjugateGradients.Solve(new Diagonal([-1, -2, -4]), [1, 1, 1], x).Converged);
+        AssertClose([-1, -0.5, -0.25], x, 1e-12);
     }
 
     [Fact]

@@ -124,8 +124,8 @@ public sealed class LaplacianSolverTests
     }
 
     [Fact]
-    public void Solves_the_given_matrix_when_rounding_has_spoilt_its_dominance() =>
-        AssertSolves(Mesh.Map((_, _, value) => double.Parse($"{value:E5}", System.Globalization.CultureInfo.InvariantCulture)));
+    public void Solves_a_rounded_laplacian_as_it_stands_if_told_that_it_is_exact() =>
+        AssertSolves(Mesh.Printed("E5"), new() { Kind = MatrixKind.Exact });
 
     [Fact]
     public void Solves_a_graph_whose_weights_span_the_range_of_double() =>
@@ -199,7 +199,7 @@ public sealed class LaplacianSolverTests
         CsrMatrix<double> matrix = Grid(22_000, 3).Weighted(0.5, seed: 1).Laplacian<double>();
         using Workspace workspace = Contracts.Poisoned();
         using var solver = new LaplacianSolver<double>(matrix, default, workspace);
-        Assert.True(solver.Factor.Core.IteratesInSingle);
+        Assert.True(solver.Factor.Prepared.Approximate.IteratesInSingle);
         double[] rhs = matrix.RightHandSide(seed: 1);
         double[,] many = new double[matrix.Rows, 5], x = new double[matrix.Rows, 5];
         rhs.CopyTo(many.GetColumn(0));
@@ -258,7 +258,7 @@ public sealed class LaplacianSolverTests
     }
 
     [Fact]
-    public void Refuses_a_matrix_by_naming_the_entry_and_keeps_the_old_factor()
+    public void Refuses_a_matrix_by_naming_the_entry_and_then_serves_nothing()
     {
         CsrMatrix<double> path = Grid(4).Laplacian<double>();
         using var solver = new LaplacianSolver<double>(path);
@@ -266,12 +266,14 @@ public sealed class LaplacianSolverTests
         Refuses((i, j, value) => (i, j) == (1, 2) ? -0.5 : value, "[1, 2]", "symmetric");
         Refuses((i, j, value) => (i, j) == (2, 3) ? double.NaN : value, "[2, 3]", "NaN");
         Refuses((i, j, value) => (i, j) == (3, 3) ? double.PositiveInfinity : value, "[3, 3]", "finite");
-        Refuses((i, j, value) => (i, j) == (2, 2) ? 1.99 : value, "[2, 2]", "dominant");
-        Refuses((i, j, value) => (i, j) == (1, 1) ? 0 : i + j <= 1 ? -value : value, "[0, 1]", "negative edge weight");
+        Refuses((i, j, value) => (i, j) == (1, 1) ? 0 : value, "[1, 1]", "not definite");
+        Refuses((_, _, value) => Math.Sign(value) * double.MaxValue, "add up");
 
         // Every row and column of a directed cycle sums to zero.
         double[,] cycle = { { 1, -1, 0 }, { 0, 1, -1 }, { -1, 0, 1 } };
         Contracts.Refuses("matrix", () => solver.Refactor(CsrMatrix.FromDense(cycle)), "symmetric");
+        Assert.Throws<InvalidOperationException>(() => solver.Solve([1, 0, 0, -1], new double[4]));
+        solver.Refactor(path);
         Assert.True(solver.Solve([1, 0, 0, -1], new double[4]).Converged);
 
         void Refuses(Func<int, int, double, double> change, params string[] fragments) =>
@@ -304,6 +306,7 @@ public sealed class LaplacianSolverTests
         double[] rhs = Mesh.RightHandSide(seed: 1), x = new double[Mesh.Rows];
         Assert.Throws<OperationCanceledException>(() => solver.Solve(rhs, x, cancellationToken: cancelled));
         Assert.Throws<OperationCanceledException>(() => solver.Refactor(Mesh, cancellationToken: cancelled));
+        Assert.Throws<InvalidOperationException>(() => solver.Solve(rhs, x));
         solver.Dispose();
         solver.Dispose();
         Assert.Throws<ObjectDisposedException>(() => solver.Solve(rhs, x));

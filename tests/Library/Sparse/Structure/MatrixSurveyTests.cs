@@ -126,7 +126,7 @@ public sealed class MatrixSurveyTests
     public void The_symmetric_part_halves_differences_and_frees_fixed_rows()
     {
         var part = new CsrMatrix<double>();
-        SymmetricPart.Fill(CsrMatrix.FromDense(new double[,] { { 7, 0, 0 }, { 1, 2, 3 }, { 0, 4, 0 } }), -1, part, null, default);
+        SymmetricPart.Fill(CsrMatrix.FromDense(new double[,] { { 7, 0, 0 }, { 1, 2, 3 }, { 0, 4, 0 } }), -1, part, null);
         Assert.Equal(new double[,] { { -7, 0, 0 }, { 0, -2, -3.5 }, { 0, -3.5, -0.0 } }, part.ToDense());
         Assert.Equal(5, part.NonZeros);
     }
