@@ -187,8 +187,7 @@ public static partial class Graph
     /// <summary>The components that are left without the entries up to a given size.</summary>
     [MethodImpl(Inline)]
     internal static int Components<T>(CsrMatrix<T> matrix, Span<int> labels, T negligible)
-        where T : unmanaged, IFloatingPointIeee754<T> =>
-        Sparse.Components.Label(new(matrix), labels, negligible, Cancellation.Current);
+        where T : unmanaged, IFloatingPointIeee754<T> => Sparse.Components.Label(new(matrix), labels, negligible);
 
     /// <summary>Refills a matrix with the Laplacian of the weights right of the diagonal in sorted, compressed rows.</summary>
     [MethodImpl(Hot)]

@@ -15,9 +15,8 @@ internal static class SymmetryRule
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         using Scope scope = Workspace.Enter(workspace);
-        CancellationToken token = Cancellation.Current;
-        if (new RowSurvey<T>(rows, scope, token).IsSymmetric) return true;
-        Mirrors mirrors = Mirrors.Compare(rows, EntryRounding.Of(rows, token), scope.Workspace, token);
+        if (new RowSurvey<T>(rows, scope).IsSymmetric) return true;
+        Mirrors mirrors = Mirrors.Compare(rows, EntryRounding.Of(rows), scope.Workspace);
         if (mirrors.Symmetry < Symmetry.UpToRounding) ThrowAsymmetric(rows, mirrors.Place, name, firstRow);
         return mirrors.Symmetry == Symmetry.Exact;
     }
