@@ -27,6 +27,8 @@ internal sealed class Job(ParseResult parsed, Progress progress, CancellationTok
     public Workspace Workspace =>
         _workspace ??= new Workspace(Get(Common.Threads) ?? Math.Min(Environment.ProcessorCount, 1024), AvailableBytes);
 
+    public bool HasWorkers => _workspace is { Threads: > 1 };
+
     public T? Get<T>(Option<T> option) => parsed.GetValue(option);
 
     public string? Get(Argument<string> argument) => parsed.GetValue(argument);

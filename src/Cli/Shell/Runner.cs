@@ -41,7 +41,7 @@ internal static partial class Runner
         catch (Exception error)
         {
             progress.Dispose();
-            return Refuse(Explain(error));
+            return Refuse(Explain(error, job));
         }
 
         // The work may be waiting for input or be inside one long product, so it gets only a moment to leave its files.
@@ -78,9 +78,10 @@ internal static partial class Runner
     private static string PathOf(Command command) =>
         command.Parents.OfType<Command>().FirstOrDefault() is { } parent ? $"{PathOf(parent)} {command.Name}" : command.Name;
 
-    private static string Explain(Exception error) => error switch
+    private static string Explain(Exception error, Job job) => error switch
     {
-        InsufficientMemoryException or OutOfMemoryException => "The job is too large for this machine's memory.",
+        InsufficientMemoryException or OutOfMemoryException =>
+            $"The job is too large for this machine's memory{(job.HasWorkers ? "; fewer --threads need less" : "")}.",
         UsageException or DataFileException or ArgumentException or IOException or UnauthorizedAccessException =>
             Reword(error.Message),
         _ => $"Internal error ({error.GetType().Name}): {error.Message}",

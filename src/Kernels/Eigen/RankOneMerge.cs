@@ -48,7 +48,10 @@ internal unsafe struct RankOneMerge<T, V>
         const int Padding = 128;
         using Scope scope = Workspace.Enter(workspace);
         long half = (order / 2) + V.Count, packed = (order + half + Padding) * Math.Min(half, MaxTerms);
-        scope.RentPointer<T>((packed * scope.Threads) + (10L * (order + Padding)));
+        scope.RentPointer<T>(10L * (order + Padding));
+
+        // Many threads pack smaller blocks each.
+        scope.RentPointer<T>(packed * scope.ThreadsWithRoom(wanted: 4, packed * sizeof(T)));
     }
 
     /// <summary>

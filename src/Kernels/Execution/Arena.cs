@@ -11,7 +11,7 @@ internal enum ArenaKind
     /// <summary>Scratch for the calls that tasks make on one thread.</summary>
     Worker,
 
-    /// <summary>Borrowed from the shared array pool for the length of a call.</summary>
+    /// <summary>Borrowed for the length of a call: from the shared array pool, unless it is huge.</summary>
     Pooled,
 }
 
@@ -33,16 +33,21 @@ internal sealed unsafe class Arena(ScratchBudget budget, ArenaKind kind) : IDisp
 
     private const long MinBlockBytes = 16 << 10;
 
+    // The pool rounds up to a power of two and keeps what it has lent, which only a small share of the memory can afford.
+    private static readonly long LargestPooled = Math.Min(ScratchBudget.MemoryLimit / 64, 1L << 30);
+
     public ArenaPosition Position;
 
     private Block[] _blocks = new Block[16];
     private int _count;
-    private long _held, _peak;
+    private long _held, _peak, _need;
     private bool _grew;
 
     ~Arena() => FreeBlocks();
 
-    /// <summary>The most that was ever rented at once.</summary>
+    public ArenaKind Kind { [MethodImpl(Inline)] get => kind; }
+
+    /// <summary>The most that was ever rented at once: the arena's claim on the budget.</summary>
     public long Peak { [MethodImpl(Inline)] get => _peak; }
 
     [MethodImpl(Hot)]
@@ -55,7 +60,7 @@ internal sealed unsafe class Arena(ScratchBudget budget, ArenaKind kind) : IDisp
         // Nothing raises no peak, so a block made for it would appear on one worker after another.
         if (count == 0) return null;
         long bytes = ((count * size) + Caches.Line - 1) & -Caches.Line;
-        if (Position.Rented + bytes > _peak) RaisePeak(Position.Rented + bytes);
+        if (Position.Rented + bytes > _need) RaiseNeed(Position.Rented + bytes);
 
         (int index, long offset) = (Position.Block, Position.Offset);
         while (index < _count && offset + bytes > _blocks[index].Bytes) (index, offset) = (index + 1, 0);
@@ -65,6 +70,15 @@ internal sealed unsafe class Arena(ScratchBudget budget, ArenaKind kind) : IDisp
         byte* memory = _blocks[index].Start + offset;
         if (budget.Poison) NativeMemory.Fill(memory, (nuint)bytes, 0xFF);
         return memory;
+    }
+
+    /// <summary>Returns the most that was rented at once since this was last called.</summary>
+    [MethodImpl(Inline)]
+    public long TakeNeed()
+    {
+        long need = _need;
+        if (need > 0) _need = 0;
+        return need;
     }
 
     /// <summary>Tidies up once nothing is rented.</summary>
@@ -86,9 +100,11 @@ internal sealed unsafe class Arena(ScratchBudget budget, ArenaKind kind) : IDisp
     [MethodImpl(Hot)]
     public void Reserve(long bytes)
     {
+        budget.Adjust(kind, bytes - _peak);
+        _peak = bytes;
+        if (kind != ArenaKind.Worker) _need = bytes;
         if (_count == 1 && _held == bytes) return;
         FreeBlocks();
-        _peak = bytes;
         if (bytes == 0) return;
         _blocks[0] = Allocate(bytes);
         _count = 1;
@@ -103,10 +119,11 @@ internal sealed unsafe class Arena(ScratchBudget budget, ArenaKind kind) : IDisp
         GC.SuppressFinalize(this);
     }
 
-    private void RaisePeak(long bytes)
+    [MethodImpl(Standalone)]
+    private void RaiseNeed(long bytes)
     {
-        budget.RaisePeak(kind, bytes);
-        _peak = bytes;
+        if (bytes > _peak) budget.Claim(this, bytes);
+        (_need, _peak) = (bytes, Math.Max(_peak, bytes));
     }
 
     // Replaces the first unused block, which is too small, or adds one if all are in use.
@@ -125,25 +142,38 @@ internal sealed unsafe class Arena(ScratchBudget budget, ArenaKind kind) : IDisp
     [MethodImpl(Hot)]
     private Block Allocate(long bytes)
     {
-        Block block = default;
-        if (kind == ArenaKind.Pooled)
+        Block block;
+        try
         {
-            if (bytes / Caches.Line >= Array.MaxLength)
-                throw new InsufficientMemoryException(
-                    $"The call needs {bytes} bytes of scratch, too much for an array: pass a workspace.");
-            Line[] lines = ArrayPool<Line>.Shared.Rent((int)(bytes / Caches.Line) + 1);
-            block.Pin = new PinnedGCHandle<Line[]>(lines);
-            block.Start = Aligned.Up<byte>(block.Pin.GetAddressOfArrayData());
-            block.Bytes = (lines.Length - 1L) * Caches.Line;
+            block = kind == ArenaKind.Pooled && bytes <= LargestPooled ? Borrow(bytes) : AllocateNative(bytes);
         }
-        else
+        catch (OutOfMemoryException)
         {
-            block.Start = (byte*)NativeMemory.AlignedAlloc(checked((nuint)bytes), Caches.Line);
-            block.Bytes = bytes;
+            // The claim was made, and every later call would try to back it.
+            budget.IsSpoilt = true;
+            throw;
         }
 
         _held += block.Bytes;
         budget.AddHeld(block.Bytes);
+        return block;
+    }
+
+    [MethodImpl(Hot)]
+    private static Block Borrow(long bytes)
+    {
+        Line[] lines = ArrayPool<Line>.Shared.Rent((int)(bytes / Caches.Line) + 1);
+        var pin = new PinnedGCHandle<Line[]>(lines);
+        byte* start = Aligned.Up<byte>(pin.GetAddressOfArrayData());
+        return new Block { Pin = pin, Start = start, Bytes = (lines.Length - 1L) * Caches.Line };
+    }
+
+    // Told of the memory, the collector finds a forgotten workspace before many have piled up.
+    [MethodImpl(Hot)]
+    private static Block AllocateNative(long bytes)
+    {
+        var block = new Block { Start = (byte*)NativeMemory.AlignedAlloc(checked((nuint)bytes), Caches.Line), Bytes = bytes };
+        GC.AddMemoryPressure(bytes);
         return block;
     }
 
@@ -155,9 +185,10 @@ internal sealed unsafe class Arena(ScratchBudget budget, ArenaKind kind) : IDisp
             ArrayPool<Line>.Shared.Return(block.Pin.Target);
             block.Pin.Dispose();
         }
-        else
+        else if (block.Bytes > 0)
         {
             NativeMemory.AlignedFree(block.Start);
+            GC.RemoveMemoryPressure(block.Bytes);
         }
 
         _held -= block.Bytes;
@@ -178,7 +209,7 @@ internal sealed unsafe class Arena(ScratchBudget budget, ArenaKind kind) : IDisp
         public PinnedGCHandle<Line[]> Pin;
     }
 
-    // Pooling lines rather than bytes lifts the limit of an array from 2 GB to 128 GB.
+    // A type of its own has a pool of its own, which no other code in the process can spoil.
     [StructLayout(LayoutKind.Sequential, Size = Caches.Line)]
     private struct Line;
 }

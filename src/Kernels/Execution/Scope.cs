@@ -11,7 +11,7 @@ internal interface IJob
 [method: MethodImpl(Inline)]
 internal readonly struct Worker(int index, Workspace workspace)
 {
-    /// <summary>Below <see cref="Scope.Threads"/>: selects this thread's share of scratch rented beforehand.</summary>
+    /// <summary>Below the number of tasks and of threads: selects this thread's share of scratch rented beforehand.</summary>
     public readonly int Index = index;
 
     /// <summary>The workspace for calls made inside the task.</summary>
@@ -29,6 +29,18 @@ internal readonly unsafe ref struct Scope(Workspace workspace, ArenaPosition sta
     public readonly Workspace Workspace = workspace;
 
     public int Threads { [MethodImpl(Inline)] get => Workspace.Threads; }
+
+    /// <summary>
+    /// How many of the wanted threads can each have a share of scratch rented for them. Those after the first take no more than
+    /// half of what the cap leaves, as later steps need room too.
+    /// </summary>
+    [MethodImpl(Inline)]
+    public int ThreadsWithRoom(long wanted, long bytesEach)
+    {
+        long spare = Workspace.Budget.Cap - Workspace.Arena.Position.Rented - bytesEach;
+        wanted = Math.Min(wanted, Threads);
+        return (int)(spare / 2 >= (wanted - 1) * bytesEach ? wanted : Math.Max(1 + (spare / 2 / Math.Max(bytesEach, 1)), 1));
+    }
 
     /// <summary>Uninitialized memory that never moves, aligned to a cache line.</summary>
     [MethodImpl(Inline)]
@@ -50,19 +62,25 @@ internal readonly unsafe ref struct Scope(Workspace workspace, ArenaPosition sta
     /// the rest are skipped and the exception of the lowest one reaches the caller. Between tasks it polls for
     /// <see cref="Cancellation"/>.
     /// </summary>
+    /// <param name="tasks">The number of tasks.</param>
+    /// <param name="job">The job.</param>
+    /// <param name="threads">The most threads to use. Never more than there are tasks take part.</param>
     [MethodImpl(Hot)]
-    public void For<TJob>(int tasks, TJob job)
+    public void For<TJob>(int tasks, TJob job, int threads = int.MaxValue)
         where TJob : IJob, allows ref struct
     {
-        if (tasks > 1 && Workspace.Workers is { IsRunning: false } workers)
+        int task = 0;
+        while (tasks - task > 1 && Workspace.Workers is { IsRunning: false } workers)
         {
+            int team = workers.TeamFor(&Execute<TJob>, Math.Min(tasks - task, threads));
+            if (team == 1) break;
+
             // The job stays in this frame until every task has ended, so the collector keeps its references current.
             var call = new Call(Unsafe.AsPointer(ref job), Cancellation.Current);
-            workers.Run(tasks, &Execute<TJob>, Unsafe.AsPointer(ref call));
-            return;
+            task = workers.Run(task, tasks, team, Workspace.Arena.Position.Rented, &Execute<TJob>, Unsafe.AsPointer(ref call));
         }
 
-        for (int task = 0; task < tasks; task++)
+        for (; task < tasks; task++)
         {
             if (task > 0) Cancellation.Poll();
             job.Execute(task, new Worker(0, Workspace));

@@ -15,9 +15,9 @@ namespace FastSketch.Kernels;
 /// <see cref="InsufficientMemoryException"/> if it needs more than <see cref="MaxScratchBytes"/>.
 /// </para>
 /// <para>
-/// A call may meet the cap after it has begun to write, which leaves its destinations undefined. The caller's scratch and
-/// the workers' each stay at their own largest need, so two calls that fit alone may not fit in turn. A workspace with
-/// workers therefore frees its scratch after a refusal, and the next call is judged by its own need.
+/// A call that fits under the cap on one thread is never refused: it runs on as many as there is room for. A call may meet the
+/// cap, or run out of memory, after it has begun to write, which leaves its destinations undefined. The workspace goes on
+/// serving.
 /// </para>
 /// </remarks>
 public sealed class Workspace : IDisposable
@@ -43,7 +43,7 @@ public sealed class Workspace : IDisposable
         ArgumentOutOfRangeException.ThrowIfGreaterThan(threads, MaxThreads);
         ArgumentOutOfRangeException.ThrowIfNegative(maxScratchBytes);
         Threads = threads;
-        Budget = new ScratchBudget(maxScratchBytes, threads);
+        Budget = new ScratchBudget(maxScratchBytes);
         _arena = new Arena(Budget, ArenaKind.Shared);
         _workers = threads > 1 ? new WorkerPool(threads, Budget) : null;
     }
@@ -56,8 +56,12 @@ public sealed class Workspace : IDisposable
         _arena = new Arena(budget, kind);
     }
 
-    /// <summary>Stops the workers of a workspace that was never disposed.</summary>
-    ~Workspace() => _workers?.Stop();
+    /// <summary>Stops the workers of a workspace that was never disposed, and frees their scratch.</summary>
+    ~Workspace()
+    {
+        _workers?.Stop();
+        _workers?.ReleaseScratch();
+    }
 
     /// <summary>The most threads that a call may use, the caller's included.</summary>
     public int Threads { [MethodImpl(Inline)] get; }
@@ -66,7 +70,7 @@ public sealed class Workspace : IDisposable
     public long ScratchBytes => Budget.Held;
 
     /// <summary>
-    /// The cap on <see cref="ScratchBytes"/>. A call that grows the scratch may briefly hold outgrown blocks too.
+    /// The cap on <see cref="ScratchBytes"/>. A call that grows the scratch may hold more while it does so.
     /// </summary>
     public long MaxScratchBytes => Budget.Cap;
 
@@ -92,7 +96,7 @@ public sealed class Workspace : IDisposable
     [MethodImpl(Hot)]
     internal static Scope Enter(Workspace? workspace)
     {
-        workspace ??= _pooled ??= new Workspace(new ScratchBudget(long.MaxValue, 1), ArenaKind.Pooled);
+        workspace ??= _pooled ??= new Workspace(new ScratchBudget(long.MaxValue), ArenaKind.Pooled);
         int thread = Environment.CurrentManagedThreadId;
         if (workspace._owner != thread)
         {
@@ -119,7 +123,7 @@ public sealed class Workspace : IDisposable
         if (--_depth > 0) return;
         try
         {
-            if (_workers is not null && Budget.HasRefused) ReleaseScratch(_workers);
+            if (Budget.IsSpoilt && _arena.Kind != ArenaKind.Worker) ReleaseScratch();
             _arena.EndCall();
         }
         finally
@@ -128,12 +132,13 @@ public sealed class Workspace : IDisposable
         }
     }
 
-    // What a refused call had taken for the caller would otherwise be denied to the workers for good, or the reverse.
-    private void ReleaseScratch(WorkerPool workers)
+    // What a failed call had claimed would otherwise be denied to later ones for good.
+    private void ReleaseScratch()
     {
         _arena.Reserve(0);
-        workers.Reserve(0);
-        Budget.Reset();
+        _workers?.ReleaseScratch();
+        _workers?.ResetTeams();
+        Budget.IsSpoilt = false;
     }
 
     [DoesNotReturn]

@@ -62,18 +62,27 @@ internal unsafe struct ProductJob<T, V> : IJob
         ProductJob<T, V> job = default;
         job._product = product;
         job._parts = Parts(product);
-        job.ChooseGrid((threads + job._parts - 1) / job._parts);
-        job._blocking = new(
-            product,
-            job._gridRows == 1 || product.Diagonal != Product<T>.Whole ? rows : (rows / job._gridRows) + Tiles<T, V>.Rows,
-            job._gridColumns == 1 ? columns : (columns / job._gridColumns) + V.Count);
-        job._panels = scope.RentPointer<T>(job._blocking.Scratch * (threads == 1 ? 1 : scope.Threads));
         if (job._parts > 1) job._partials = scope.RentPointer<T>((job._parts - 1) * rows * job.PartialStride);
+        job.Plan(threads);
+        for (int fit; threads > 1 && (fit = scope.ThreadsWithRoom(threads, job._blocking.Scratch * sizeof(T))) < threads;)
+            job.Plan(threads = fit);
+        job._panels = scope.RentPointer<T>(job._blocking.Scratch * threads);
 
         int tasks = job._parts * job._gridRows * job._gridColumns;
-        if (threads > 1) scope.For(tasks, job);
+        if (threads > 1) scope.For(tasks, job, threads);
         else for (int task = 0; task < tasks; task++) job.Execute(task, default);
         for (int part = 1; part < job._parts; part++) job.AddPartial(part);
+    }
+
+    [MethodImpl(Inline)]
+    private void Plan(int threads)
+    {
+        (nint rows, nint columns) = (_product.C.Rows, _product.C.Columns);
+        ChooseGrid((threads + _parts - 1) / _parts);
+        _blocking = new(
+            _product,
+            _gridRows == 1 || _product.Diagonal != Product<T>.Whole ? rows : (rows / _gridRows) + Tiles<T, V>.Rows,
+            _gridColumns == 1 ? columns : (columns / _gridColumns) + V.Count);
     }
 
     [MethodImpl(Hot)]

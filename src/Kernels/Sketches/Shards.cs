@@ -21,8 +21,8 @@ internal static unsafe class Shards<T>
         long height = (((a.Rows - 1) / shards) | (HadamardSketch<T>.LargestBlock - 1)) + 1;
         shards = ((a.Rows - 1) / height) + 1;
 
-        int slots = (int)Math.Min(shards, scope.Threads);
         long stride = Aligned.Stride<T>((int)sketch.Columns);
+        int slots = scope.ThreadsWithRoom(shards, stride * sketch.Rows * sizeof(T));
         T* blanks = shards == 1 ? null : scope.RentPointer<T>(slots * stride * sketch.Rows);
         for (long first = 0; first < shards; first += slots)
         {

@@ -11,14 +11,14 @@ internal sealed unsafe class PooledBuffer : IDisposable
 {
     private const int LineBytes = 64;
 
+    // The pool rounds up to a power of two and keeps what it has lent, which only a small share of the memory can afford.
+    private static readonly long MostPooledLines = 1L << BitOperations.Log2((ulong)ScratchBudget.MemoryLimit / 32 / LineBytes);
+
     private PinnedGCHandle<Line[]> _pin;
     private byte* _start;
     private long _bytes;
 
     ~PooledBuffer() => _pin.Dispose();
-
-    /// <summary>The memory that the process may use.</summary>
-    public static long MemoryLimit { get; } = GC.GetGCMemoryInfo().TotalAvailableMemoryBytes;
 
     public long Bytes => _bytes;
 
@@ -49,7 +49,8 @@ internal sealed unsafe class PooledBuffer : IDisposable
         long lines = (Math.Max(bytes, _bytes + (_bytes / 2)) / LineBytes) + 1;
         if (lines > Array.MaxLength)
             throw new InsufficientMemoryException($"The factor needs {bytes} bytes, too many for an array.");
-        var pin = new PinnedGCHandle<Line[]>(ArrayPool<Line>.Shared.Rent((int)lines));
+        var pin = new PinnedGCHandle<Line[]>(
+            lines <= MostPooledLines ? ArrayPool<Line>.Shared.Rent((int)lines) : GC.AllocateUninitializedArray<Line>((int)lines));
         byte* start = (byte*)pin.GetAddressOfArrayData();
         NativeMemory.Copy(_start, start, (nuint)keptBytes);
         Release();
@@ -59,7 +60,7 @@ internal sealed unsafe class PooledBuffer : IDisposable
 
     private void Release()
     {
-        if (_pin.IsAllocated) ArrayPool<Line>.Shared.Return(_pin.Target);
+        if (_pin.IsAllocated && _pin.Target.Length <= MostPooledLines) ArrayPool<Line>.Shared.Return(_pin.Target);
         _pin.Dispose();
         _start = null;
         _bytes = 0;

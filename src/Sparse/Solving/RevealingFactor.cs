@@ -35,7 +35,7 @@ internal sealed class RevealingFactor<T> : IDisposable
     {
         CancellationToken token = Cancellation.Current;
         if (!Factor.TryAnalyze(matrix.Matrix, maxFlops, workspace, token)) return false;
-        if (double.IsFinite(maxFlops) && Factor.Bytes > PooledBuffer.MemoryLimit / 2) return false;
+        if (double.IsFinite(maxFlops) && Factor.Bytes > ScratchBudget.MemoryLimit / 2) return false;
 
         using Scope scope = Workspace.Enter(workspace);
         Span<double> diagonal = scope.Rent<double>(matrix.Diagonal.Length);

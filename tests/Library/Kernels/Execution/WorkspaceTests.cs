@@ -81,6 +81,64 @@ public unsafe class WorkspaceTests
     }
 
     [Fact]
+    public void Running_out_of_memory_on_a_worker_harms_no_later_call()
+    {
+        // Two of these exceed the address space, even where the system promises memory that it does not have.
+        using var workspace = new Workspace(2);
+        workspace.Budget.Poison = false;
+        Assert.Throws<OutOfMemoryException>(() => For(workspace, 2, (_, worker) =>
+        {
+            using Scope scope = Workspace.Enter(worker.Workspace);
+            scope.RentPointer<byte>(1L << 46);
+            scope.RentPointer<byte>(1L << 46);
+        }));
+        For(workspace, 2, (_, worker) => Rent(worker.Workspace, 1000));
+        Assert.InRange(workspace.ScratchBytes, 2000, 2048);
+    }
+
+    [Fact]
+    public void Only_threads_with_work_hold_scratch()
+    {
+        using var workspace = new Workspace(16);
+        for (int round = 0; round < 20; round++)
+        {
+            For(workspace, 2, (_, worker) => Rent(worker.Workspace, 1 << 20));
+            For(workspace, 64, (_, worker) => Rent(worker.Workspace, 64));
+        }
+
+        Assert.Equal((2 << 20) + (14 * 64), workspace.ScratchBytes);
+    }
+
+    [Theory]
+    [InlineData(1.0)]
+    [InlineData(1.9)]
+    [InlineData(3.5)]
+    public void A_job_that_fits_on_one_thread_runs_on_as_many_as_there_is_room_for(double room)
+    {
+        const int Step = 1 << 18;
+        using var workspace = new Workspace(6, (long)(room * 3 * Step));
+        for (int round = 0; round < 5; round++)
+        {
+            int[] runs = new int[20];
+            For(workspace, runs.Length, (task, worker) =>
+            {
+                // Each holds some scratch before it asks for more, so that they can all be stuck at once.
+                using Scope scope = Workspace.Enter(worker.Workspace);
+                Span<int> held = scope.Rent<int>(Step / 4);
+                held.Fill(task);
+                Thread.Sleep(1);
+                Rent(worker.Workspace, 2 * Step);
+                runs[task] += held.ContainsAnyExcept(task) ? 100 : 1;
+            });
+            Assert.False(runs.AsSpan().ContainsAnyExcept(1));
+            Assert.Equal((int)room * 3 * Step, workspace.ScratchBytes);
+        }
+
+        Rent(workspace, (int)workspace.MaxScratchBytes & -64);
+        Assert.InRange(workspace.ScratchBytes, 0, workspace.MaxScratchBytes);
+    }
+
+    [Fact]
     public void A_second_call_at_the_same_time_is_refused()
     {
         using var workspace = new Workspace();
@@ -160,6 +218,22 @@ public unsafe class WorkspaceTests
             Assert.True(worker.IsBackground);
             GC.KeepAlive(workspace);
             return worker;
+        }
+    }
+
+    [Fact, Large]
+    public void Forgotten_workspaces_are_collected_before_their_scratch_piles_up()
+    {
+        // Only native memory is taken, so nothing else would start a collection.
+        WeakReference[] forgotten = [.. Enumerable.Range(0, 200).Select(_ => Forget())];
+        Assert.InRange(forgotten.Count(workspace => workspace.IsAlive), 0, 150);
+
+        [MethodImpl(MethodImplOptions.NoInlining)]
+        static WeakReference Forget()
+        {
+            var workspace = new Workspace();
+            Rent(workspace, 8 << 20);
+            return new WeakReference(workspace);
         }
     }
 
