@@ -1,4 +1,5 @@
 """Checks that a feed holds exactly the three packages, with their files and dependencies. Arguments: the feed, the version."""
+import re
 import sys
 from pathlib import Path
 from xml.etree import ElementTree
@@ -6,6 +7,10 @@ from zipfile import ZipFile
 
 CORE = ["FastSketch.Algorithms", "FastSketch.Kernels", "FastSketch.Sparse"]
 MOST_MEGABYTES = 50
+NOTICES = [
+    "NOTICES.txt", "ScottPlot/NOTICES.txt", "SkiaSharp/LICENSE.txt", "HarfBuzzSharp/LICENSE.txt",
+    "SkiaSharp.NativeAssets.Win32/THIRD-PARTY-NOTICES.txt", "HarfBuzzSharp.NativeAssets.Linux/THIRD-PARTY-NOTICES.txt",
+]
 
 # Each package's own assemblies, and the packages that it depends on.
 PACKAGES = {
@@ -37,7 +42,13 @@ for name, (assemblies, dependencies) in PACKAGES.items():
     expect(f"the XML docs of {name}", stems(package, ".xml"), assemblies)
     expect(f"the symbols of {name}", stems(symbols, ".pdb"), assemblies)
     expect(f"the dependencies of {name}", [entry.get("id") for entry in manifest.findall(".//{*}dependency")], dependencies)
-    expect(f"the readme of {name}", [package.read(manifest.findtext(".//{*}readme"))], [Path("README.md").read_bytes()])
+    readme = package.read(manifest.findtext(".//{*}readme")).decode()
+    unlinked = re.sub(r"\[[^]]*]\((docs/[^)#]*)[^)]*\)", r"`\1`", Path("README.md").read_text(encoding="utf-8"))
+    expect(f"the readme of {name}", [readme.strip()], [unlinked.strip()])
+    expect(f"the dead links of {name}", re.findall(r"]\((?!https:)[^)]*\)", readme), [])
+    expect(f"the missing pages of {name}", set(re.findall(r"`(docs/[^`]*)`", readme)) - set(package.namelist()), [])
+    if name == "FastSketch.Cli":
+        expect("the missing notices", [file for file in NOTICES if f"notices/{file}" not in package.namelist()], [])
 
     megabytes = path.stat().st_size / 1e6
     print(f"{name}: {megabytes:.1f} MB")

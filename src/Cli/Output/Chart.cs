@@ -2,7 +2,6 @@ using System.Text;
 using ScottPlot;
 using ScottPlot.Plottables;
 using ScottPlot.TickGenerators;
-using SkiaSharp;
 
 namespace FastSketch.Cli;
 
@@ -10,9 +9,6 @@ namespace FastSketch.Cli;
 internal sealed class Chart : IDisposable
 {
     private const int Width = 900, Height = 560, MostMarkers = 200;
-    private const string FontVariable = "FASTSKETCH_FONT";
-
-    private static readonly string[] PlainFonts = ["Arial", "Helvetica", "Liberation Sans", "DejaVu Sans", "Noto Sans"];
 
     private readonly Stream _stream;
     private readonly bool _isSvg;
@@ -23,7 +19,7 @@ internal sealed class Chart : IDisposable
         _isSvg = path.EndsWith(".svg", StringComparison.OrdinalIgnoreCase);
         if (!_isSvg && !path.EndsWith(".png", StringComparison.OrdinalIgnoreCase))
             throw new UsageException($"{path} must end in .svg or .png.");
-        ChooseFont();
+        ChartFont.Choose();
         _stream = destinations.Start(path, isResult: false);
         _plot = new Plot();
     }
@@ -84,24 +80,4 @@ internal sealed class Chart : IDisposable
         curve?.LegendText = name;
         return curve;
     }
-
-    // Without a font, as in a bare container, the picture would be drawn with no words or numbers at all.
-    private static void ChooseFont()
-    {
-        if (Environment.GetEnvironmentVariable(FontVariable) is [_, ..] file)
-        {
-            if (!HasLetters(SKTypeface.FromFile(file))) throw new UsageException($"{FontVariable} is {file}, which is no font.");
-            Fonts.AddFontFile(FontVariable, file);
-            Fonts.AddFontFile(FontVariable, file, bold: true);
-            Fonts.Default = FontVariable;
-            return;
-        }
-
-        string[] installed = SKFontManager.Default.GetFontFamilies();
-        Fonts.Default = PlainFonts.Intersect(installed).Concat(installed)
-            .FirstOrDefault(family => HasLetters(SKTypeface.FromFamilyName(family)))
-            ?? throw new UsageException($"--plot found no font; install one, or set {FontVariable} to a .ttf file.");
-    }
-
-    private static bool HasLetters(SKTypeface? typeface) => typeface?.ContainsGlyph('a') == true;
 }

@@ -50,16 +50,16 @@ public abstract class ToolTest : IDisposable
     protected void Python(string script, params string[] arguments)
     {
         string python = Environment.GetEnvironmentVariable("PYTHON") ?? "/usr/bin/python3";
-        Outcome outcome = File.Exists(python)
-            ? Finish(Start(python, [Path.Combine(AppContext.BaseDirectory, "Python", script), .. arguments]))
-            : null;
-        if (outcome is null || outcome.Error.Contains("ModuleNotFoundError", StringComparison.Ordinal))
+
+        // On macOS the file may be a stub that only offers to install Python.
+        if (!File.Exists(python) || Finish(Start(python, ["-c", "import scipy"])).Exit != 0)
         {
             string reason = $"{python} with NumPy and SciPy is missing.";
             if (Environment.GetEnvironmentVariable("FASTSKETCH_REQUIRE_DATA") == "1") Assert.Fail(reason);
             Assert.Skip(reason);
         }
 
+        Outcome outcome = Finish(Start(python, [Path.Combine(AppContext.BaseDirectory, "Python", script), .. arguments]));
         Assert.True(outcome.Exit == 0, outcome.Error);
     }
 
