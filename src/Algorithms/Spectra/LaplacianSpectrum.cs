@@ -6,42 +6,61 @@ namespace FastSketch.Algorithms;
 /// <remarks>
 /// <para>
 /// The method is block Davidson, preconditioned by an approximate Cholesky factor, so its pace does not suffer from tiny
-/// eigenvalues as that of <see cref="Lanczos"/> does. It works in <see cref="double"/> on its own copy of the edges. A pair is
-/// refined until ‖Lv − λv‖ ≤ tolerance·λ or only rounding is left; an iteration applies the factor to one vector, and
-/// <see cref="EigenOptions.BasisSize"/> has no effect. Scratch holds about 6.5k + 6 vectors.
+/// eigenvalues as that of <see cref="Lanczos"/> does. It works in <see cref="double"/> on its own copy of the edges. Each value
+/// is refined until its error is at most tolerance·λ; an iteration applies the factor to one vector, and
+/// <see cref="EigenOptions.BasisSize"/> has no effect. Scratch holds about 7.5k + 8 vectors.
 /// </para>
 /// <para>
-/// Many threads may use it at once, each with its own workspace. With a workspace, a call that is repeated allocates nothing.
+/// Many threads may use it at once, each with its own workspace, while another refactors or disposes it.
+/// With a workspace, a call that is repeated allocates nothing.
 /// </para>
 /// </remarks>
 /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
 public sealed class LaplacianSpectrum<T> : IDisposable
     where T : unmanaged, IFloatingPointIeee754<T>
 {
-    // Relative to the largest degree. A shift changes no eigenvector, and bounds how much the factor magnifies rounding errors.
-    private const double Shift = 1e-12;
-
-    private readonly EdgeSet _edges = new();
-    private readonly CsrMatrix<double> _shifted = new();
-    private readonly LaplacianFactor<double> _factor;
-    private double _largestDegree;
+    private readonly LaplacianProblem _problem;
+    private readonly MatrixKind _kind;
+    private readonly Guard _guard;
 
     /// <inheritdoc cref="ResistorNetwork{T}(CsrMatrix{T}, LaplacianOptions, Workspace, CancellationToken)"/>
     public LaplacianSpectrum(
         CsrMatrix<T> laplacian, LaplacianOptions options = default, Workspace? workspace = null,
-        CancellationToken cancellationToken = default) =>
-        _factor = new LaplacianFactor<double>(Load(laplacian, workspace), options, workspace, cancellationToken);
+        CancellationToken cancellationToken = default)
+    {
+        (_problem, _kind) = (new LaplacianProblem(options), options.Kind);
+        _guard = new Guard(nameof(LaplacianSpectrum<>), _problem);
+        Refactor(laplacian, workspace, cancellationToken);
+    }
 
     /// <summary>The number of vertices.</summary>
-    public int Vertices { [MethodImpl(Inline)] get => _edges.Vertices; }
+    public int Vertices { [MethodImpl(Inline)] get; private set; }
 
     /// <summary>The number of connected components, which is how often zero is an eigenvalue.</summary>
-    public int Components { [MethodImpl(Inline)] get => _edges.Components; }
+    public int Components { [MethodImpl(Inline)] get; private set; }
 
-    /// <inheritdoc cref="ResistorNetwork{T}.Refactor"/>
+    /// <summary>What the matrix was taken to be, beyond what its entries say.</summary>
+    public Assumptions Assumptions { get; private set; }
+
+    /// <summary>
+    /// Takes another Laplacian, with the same options, once the calls that are running have ended. Allocates nothing once the
+    /// buffers suffice. If it fails or is cancelled, other calls are refused until a later one has finished.
+    /// </summary>
+    /// <param name="laplacian">A Laplacian of any size and pattern.</param>
+    /// <param name="workspace">Where the call runs.</param>
+    /// <param name="cancellationToken">Stops the call.</param>
+    /// <exception cref="ArgumentException">The matrix is not a Laplacian, up to rounding.</exception>
+    /// <exception cref="ObjectDisposedException">The spectrum is disposed.</exception>
+    /// <exception cref="OperationCanceledException">The call was cancelled.</exception>
     [MethodImpl(Hot)]
-    public void Refactor(CsrMatrix<T> laplacian, Workspace? workspace = null, CancellationToken cancellationToken = default) =>
-        _factor.Refactor(Load(laplacian, workspace), workspace, cancellationToken);
+    public void Refactor(CsrMatrix<T> laplacian, Workspace? workspace = null, CancellationToken cancellationToken = default)
+    {
+        using var write = _guard.Rebuild(cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
+        _problem.Load(laplacian, _kind, workspace);
+        (Vertices, Components, Assumptions) = (_problem.Edges.Vertices, _problem.Edges.Components, _problem.Edges.Assumptions);
+        write.Finish();
+    }
 
     /// <summary>
     /// Computes the second lowest eigenvalue and a unit eigenvector for it that sums to zero. If the graph is disconnected the
@@ -60,28 +79,23 @@ public sealed class LaplacianSpectrum<T> : IDisposable
         Span<T> vector, EigenOptions options = default, Workspace? workspace = null,
         CancellationToken cancellationToken = default)
     {
-        _factor.RequireUsable();
+        using var read = _guard.Read(cancellationToken);
         Require.Length(vector, Vertices);
         if (Vertices < 2)
             throw new ArgumentException($"A Fiedler vector needs 2 vertices, but the graph has {Vertices}.", nameof(vector));
         if (Components > 1)
         {
-            double inside = _edges.Sizes[0], outside = Vertices - inside, unit = 1 / Math.Sqrt(inside * outside * Vertices);
+            double inside = _problem.Edges.Sizes[0], outside = Vertices - inside;
+            double unit = 1 / Math.Sqrt(inside * outside * Vertices);
             (T high, T low) = (Precision<T>.Of(unit * outside), Precision<T>.Of(-unit * inside));
-            for (int v = 0; v < vector.Length; v++) vector[v] = _edges.Labels[v] == 0 ? high : low;
+            for (int v = 0; v < vector.Length; v++) vector[v] = _problem.Edges.Labels[v] == 0 ? high : low;
             return new EigenvalueResult { Converged = true };
         }
 
         using Scope scope = Workspace.Enter(workspace);
         Span<T> value = scope.Rent<T>(1);
-        EigenResult result = Solve(value, vector.AsSpan2D(Vertices, 1), zeros: 0, options, scope.Workspace, cancellationToken);
-        return new EigenvalueResult
-        {
-            Value = Precision<T>.Widen(value[0]),
-            Converged = result.Converged,
-            Iterations = result.Iterations,
-            RelativeResidual = result.RelativeResidual,
-        };
+        EigenResult result = Solve(value, vector.AsColumn(), withZeros: false, options, scope.Workspace, cancellationToken);
+        return EigenvalueResult.Of(Precision<T>.Widen(value[0]), result);
     }
 
     /// <summary>
@@ -98,70 +112,29 @@ public sealed class LaplacianSpectrum<T> : IDisposable
     public EigenResult Lowest(
         Span<T> values, Span2D<T> vectors = default, EigenOptions options = default, Workspace? workspace = null,
         CancellationToken cancellationToken = default) =>
-        Solve(values, vectors, Math.Min(values.Length, Components), options, workspace, cancellationToken);
+        Solve(values, vectors, withZeros: true, options, workspace, cancellationToken);
 
     /// <summary>Computes the k lowest eigenpairs after the zeros, as for a spectral embedding.</summary>
     /// <inheritdoc cref="Lowest"/>
     [MethodImpl(Hot)]
     public EigenResult LowestNonZero(
         Span<T> values, Span2D<T> vectors = default, EigenOptions options = default, Workspace? workspace = null,
-        CancellationToken cancellationToken = default) => Solve(values, vectors, zeros: 0, options, workspace, cancellationToken);
+        CancellationToken cancellationToken = default) =>
+        Solve(values, vectors, withZeros: false, options, workspace, cancellationToken);
 
-    /// <inheritdoc cref="ResistorNetwork{T}.Dispose"/>
-    public void Dispose() => _factor.Dispose();
+    /// <summary>Returns the memory to the pool, once running calls have ended. Disposing twice is harmless.</summary>
+    public void Dispose() => _guard.Close();
 
     [MethodImpl(Hot)]
     private EigenResult Solve(
-        Span<T> values, Span2D<T> vectors, int zeros, EigenOptions options, Workspace? workspace,
+        Span<T> values, Span2D<T> vectors, bool withZeros, EigenOptions options, Workspace? workspace,
         CancellationToken cancellationToken)
     {
-        _factor.RequireUsable();
-        int count = values.Length - zeros, available = zeros + Vertices - Components;
-        if (values.Length > available)
-            throw new ArgumentException($"values has {values.Length} entries, but there are only {available}.", nameof(values));
-        if (vectors.Height > 0 || vectors.Width > 0) Require.Shape<T>(vectors, Vertices, values.Length);
-        Require.Disjoint<T>(vectors, values.AsRow(), otherName: nameof(values));
-        (double tolerance, int maxIterations, _) = (options with { BasisSize = null }).Resolve<T>(count);
-
+        using var read = _guard.Read(cancellationToken);
+        using var watch = Cancellation.Watch(cancellationToken);
+        int zeros = withZeros ? Math.Min(values.Length, Components) : 0;
+        WantedPairs<T>.Require(values, vectors, [], Vertices, available: zeros + Vertices - Components);
         using Scope scope = Workspace.Enter(workspace);
-        var result = new EigenResult { Converged = true, NormEstimate = _largestDegree };
-        if (count > 0)
-        {
-            var search = new BlockDavidson(_edges, _factor, count, scope);
-            result = search.Solve(options.Seed, tolerance, maxIterations, _largestDegree, cancellationToken);
-            Store(search.Eigenvectors, values[zeros..], vectors.Block(0, zeros, vectors.Height, count), scope);
-        }
-
-        values[..zeros].Clear();
-        for (int v = 0; v < vectors.Height && zeros > 0; v++)
-        {
-            int component = _edges.Labels[v];
-            vectors.GetRowSpan(v)[..zeros].Clear();
-            if (component < zeros) vectors[v, component] = Precision<T>.Of(1 / Math.Sqrt(_edges.Sizes[component]));
-        }
-
-        return result;
-    }
-
-    // An energy summed over edges cannot cancel, so it gives even a tiny eigenvalue to many digits.
-    [MethodImpl(Hot)]
-    private void Store(Span2D<double> rows, Span<T> values, Span2D<T> vectors, Scope scope)
-    {
-        Span<int> order = scope.Rent<int>(values.Length);
-        for (int i = 0; i < values.Length; i++) (order[i], values[i]) = (i, Precision<T>.Of(_edges.Energy(rows.GetRowSpan(i))));
-        values.Sort(order);
-        for (int v = 0; v < vectors.Height; v++)
-        {
-            for (int i = 0; i < order.Length; i++) vectors[v, i] = Precision<T>.Of(rows[order[i], v]);
-        }
-    }
-
-    [MethodImpl(Hot)]
-    private CsrMatrix<double> Load(CsrMatrix<T> laplacian, Workspace? workspace)
-    {
-        _edges.Refill(laplacian, workspace);
-        _largestDegree = Precision<T>.Widen(Vectors.MaxAbs(laplacian.Values));
-        _edges.FillLaplacian(_edges.Weights, _shifted, Shift * _largestDegree);
-        return _shifted;
+        return _problem.Lowest<T>(new(values, vectors, scope.Rent<T>(values.Length)), zeros, options, scope.Workspace);
     }
 }

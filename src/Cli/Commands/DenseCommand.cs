@@ -2,16 +2,22 @@ namespace FastSketch.Cli;
 
 internal sealed class DenseCommand : ToolCommand
 {
+    // Entries with so many digits are as good as a double.
+    private const int FullDigits = 15;
+
     private readonly Argument<string> _file = Flags.File("FILE", $"A matrix, which is made dense: {Inputs.Kinds}.");
 
     private readonly Option<Function?> _function =
         Flags.Choice<Function>("--function", "Compute this of a symmetric matrix instead; cholesky is the U of UᵀU.");
 
+    private readonly Option<bool> _exact =
+        Flags.Switch("--exact", "Judge the rank at the rounding of a double, however few digits the entries have.");
+
     private readonly Option<string?> _output = Common.Output("the singular values, descending, or the function's matrix");
 
     public DenseCommand()
         : base("dense", "Compute singular values and norms, or a function of a symmetric matrix.", "dense demo:table") =>
-        AcceptWithInput(_file, Common.Graph, _function, _output);
+        AcceptWithInput(_file, Common.Graph, _function, _exact, _output);
 
     private enum Function
     {
@@ -21,10 +27,13 @@ internal sealed class DenseCommand : ToolCommand
         InverseSqrt,
         Abs,
         Cholesky,
+        PseudoInverse,
+        PseudoInverseSqrt,
     }
 
     public override void Run(Job job)
     {
+        if (!job.Has(_function)) job.Forbid("without --function", _exact);
         Destination? output = job.Open(_output);
         Input input = job.Read(job.Get(_file)!);
         job.Report.Line("Matrix", input.Description).Fields(new { input.Rows, input.Columns });
@@ -48,27 +57,85 @@ internal sealed class DenseCommand : ToolCommand
         output?.Write(values);
     }
 
-    private static void Apply(Job job, Input input, Function function, Destination? output)
+    private void Apply(Job job, Input input, Function function, Destination? output)
     {
         input.RequireSymmetric(job);
+        MatrixSurvey survey = input.Survey(job);
+        if (survey.Symmetry != Symmetry.Exact) job.Report.Assumed(Assumptions.Symmetrized);
         double[,] a = input.ToDense(), result = Job.Allocate(input.Rows, input.Rows, "The result");
-        double frobeniusNorm = job.Timed("Computing", () =>
-        {
-            (Workspace workspace, CancellationToken token) = (job.Workspace, job.Cancellation);
-            if (function == Function.Exp) MatrixFunctions.Exp<double>(a, result, workspace, token);
-            else if (function == Function.Log) MatrixFunctions.Log<double>(a, result, workspace, token);
-            else if (function == Function.Sqrt) MatrixFunctions.Sqrt<double>(a, result, workspace, token);
-            else if (function == Function.InverseSqrt) MatrixFunctions.InverseSqrt<double>(a, result, workspace, token);
-            else if (function == Function.Abs) MatrixFunctions.Abs<double>(a, result, workspace, token);
-            else RequireDefinite(input, Cholesky.Factor<double>(a, result, workspace, token));
-            return Norms.Frobenius<double>(result);
-        });
+        double rounding = job.Has(_exact) || IsMeantAsWritten(job, input, a) ? 0 : survey.Rounding;
+        Conditioning conditioning = job.Timed("Computing", () => Compute(job, input, function, a, result, rounding));
 
-        string name = Flags.Kebab($"{function}");
+        (string name, double frobeniusNorm) = (Flags.Kebab($"{function}"), Norms.Frobenius<double>(result));
+        string condition = Show.Number(conditioning.Condition, 3);
         job.Report.Line("Result", $"{name}, Frobenius norm {Show.Number(frobeniusNorm, 6)}")
             .Fields(new { function = name, frobeniusNorm });
+        if (function is not (Function.Exp or Function.Abs))
+        {
+            job.Report.Line("Rank", $"{conditioning.Rank:N0} of {input.Rows:N0}, condition {condition} on a unit diagonal")
+                .Fields(new { conditioning.Rank, conditioning.Condition });
+        }
+
+        if (conditioning.Nullity > 0)
+            job.Report.Note($"{Show.Count(conditioning.Nullity, "eigenvalue")} counted as zero{Rounded(job, input)}.");
         output?.Write(result);
     }
+
+    // A definite matrix with a single fraction in it, such as a correlation of 0.9999, was written by hand and not rounded.
+    private static bool IsMeantAsWritten(Job job, Input input, double[,] a)
+    {
+        double fraction = 0;
+        foreach (double value in input.Values)
+        {
+            if (double.IsInteger(value)) continue;
+            if (fraction != 0 && Math.Abs(value) != fraction) return false;
+            fraction = Math.Abs(value);
+        }
+
+        return fraction != 0 && Conditioning.Of(a, 0, job.Workspace, job.Cancellation).IsPositiveDefinite;
+    }
+
+    private Conditioning Compute(Job job, Input input, Function function, double[,] a, double[,] result, double rounding)
+    {
+        (Workspace workspace, CancellationToken token) = (job.Workspace, job.Cancellation);
+        Conditioning conditioning = default;
+        if (function is Function.Log or Function.InverseSqrt or Function.Cholesky)
+        {
+            conditioning = Conditioning.Of(a, rounding, workspace, token);
+            RequireFullRank(job, input, function, conditioning);
+        }
+
+        switch (function)
+        {
+            case Function.Exp: MatrixFunctions.Exp<double>(a, result, workspace, token); break;
+            case Function.Abs: MatrixFunctions.Abs<double>(a, result, workspace, token); break;
+            case Function.Cholesky: RequireDefinite(input, Cholesky.Factor<double>(a, result, workspace, token)); break;
+            case Function.Log: return MatrixFunctions.Log<double>(a, result, rounding, workspace, token);
+            case Function.Sqrt: return MatrixFunctions.Sqrt<double>(a, result, rounding, workspace, token);
+            case Function.InverseSqrt: return MatrixFunctions.InverseSqrt<double>(a, result, rounding, workspace, token);
+            case Function.PseudoInverse: return MatrixFunctions.PseudoInverse<double>(a, result, rounding, workspace, token);
+            default: return MatrixFunctions.PseudoInverseSqrt<double>(a, result, rounding, workspace, token);
+        }
+
+        return conditioning;
+    }
+
+    private void RequireFullRank(Job job, Input input, Function function, Conditioning conditioning)
+    {
+        if (conditioning.Nullity == 0 || conditioning.NegativeEigenvalues > 0) return;
+        string wayOut = function switch
+        {
+            Function.InverseSqrt => "; use --function pseudo-inverse-sqrt",
+            Function.Cholesky => "; use --function sqrt for a factor, or pseudo-inverse-sqrt to whiten",
+            _ => "",
+        };
+        throw new UsageException(
+            $"{input.Name} is singular and not positive definite: its rank is {conditioning.Rank} of {input.Rows}"
+            + $"{Rounded(job, input)}{wayOut}.");
+    }
+
+    private string Rounded(Job job, Input input) => job.Has(_exact) || input.Survey(job).Digits >= FullDigits ? ""
+        : $", to the {input.Survey(job).Digits} digits of the entries (see --exact)";
 
     private static void RequireDefinite(Input input, CholeskyResult result)
     {

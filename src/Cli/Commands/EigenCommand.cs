@@ -2,18 +2,14 @@ namespace FastSketch.Cli;
 
 internal sealed class EigenCommand : ToolCommand
 {
-    // Up to these orders the dense solver is as quick as an iteration, and needs no tolerance.
-    private const int SmallGraph = 200, SmallMatrix = 2000;
-
-    // Small eigenvalues lie close together, and a longer basis tells them apart in fewer products.
-    private const int RoomAtBottom = 96;
+    private const string FewerValues = "; ask for a few eigenvalues with --top or --bottom";
 
     private readonly Argument<string> _file = Flags.File("FILE", $"A symmetric matrix or a graph: {Inputs.Kinds}.");
     private readonly Option<int?> _top = Flags.Count("--top", "K", "Only the K largest eigenvalues, descending.");
     private readonly Option<int?> _bottom = Flags.Count("--bottom", "K", "Only the K smallest eigenvalues, ascending.");
 
     private readonly Option<double?> _tolerance =
-        Flags.Fraction("--tolerance", "T", "An iteration's residual, relative to the norm [1e-10].");
+        Flags.Fraction("--tolerance", "T", "The error of each eigenvalue, relative to itself [1e-10].");
 
     private readonly Option<int?> _iterations = Flags.Count("--max-iterations", "N", "The most iterations.");
 
@@ -24,7 +20,7 @@ internal sealed class EigenCommand : ToolCommand
 
     public EigenCommand()
         : base("eigen", "Compute all eigenvalues of a symmetric matrix, or those at one end.", "eigen demo:grid --bottom 4") =>
-        AcceptWithInput(_file, Common.Graph, _top, _bottom, _tolerance, _iterations, _vectors, _output, _plot);
+        AcceptWithInput(_file, Common.Graph, Common.Kind, _top, _bottom, _tolerance, _iterations, _vectors, _output, _plot);
 
     public override void Run(Job job)
     {
@@ -37,14 +33,12 @@ internal sealed class EigenCommand : ToolCommand
         if (count > input.Rows)
             throw new UsageException($"{input.Name} has {Show.Count(input.Rows, "eigenvalue")}, not {count:N0}.");
 
-        double[] values = new double[count];
+        double[] values = new double[count], errorBounds = new double[count];
         double[,]? vectors = vectorOutput is null ? null : Job.Allocate(input.Rows, count, "The matrix of eigenvectors");
         job.Report.Line("Matrix", input.Description).Fields(new { input.Rows, values });
 
-        // For so many eigenvalues, an iteration's basis would be about as large as the dense matrix.
-        bool isMost = count > input.Rows / (input.IsSparse ? 4 : 10);
-        if (isMost || input.Rows <= (input.IsGraph ? SmallGraph : SmallMatrix)) Decompose(job, input, values, vectors);
-        else Iterate(job, input, values, vectors);
+        SpectrumResult result = Solve(job, input, values, vectors, errorBounds);
+        Describe(job, result, values, errorBounds);
 
         string which = job.Has(_top) ? "largest" : job.Has(_bottom) ? "smallest" : "all";
         job.Report.Table(job.Has(_top) ? "Largest" : job.Has(_bottom) ? "Smallest" : "Eigenvalues", Show.Ends(values));
@@ -55,68 +49,42 @@ internal sealed class EigenCommand : ToolCommand
         chart?.Save($"Spectrum: {which} {count:N0} of {input.Rows:N0}", axis, "eigenvalue");
     }
 
-    private void Decompose(Job job, Input input, double[] values, double[,]? vectors)
+    private SpectrumResult Solve(Job job, Input input, double[] values, double[,]? vectors, double[] errorBounds)
     {
-        int order = input.Rows;
-        double[,] matrix = input.ToDense("; ask for a few eigenvalues with --top or --bottom");
-        double[] all = new double[order];
-        double[,]? allVectors = vectors is null ? null : Job.Allocate(order, order, "The matrix of eigenvectors");
-        job.Timed("Decomposing", () =>
-        {
-            if (allVectors is null) SymmetricEigen.Values<double>(matrix, all, job.Workspace, job.Cancellation);
-            else SymmetricEigen.Decompose<double>(matrix, all, allVectors, job.Workspace, job.Cancellation);
-            return all;
-        });
-
-        void Pick(Span<double> ascending, Span<double> wanted)
-        {
-            if (job.Has(_top)) ascending.Reverse();
-            ascending[..wanted.Length].CopyTo(wanted);
-        }
-
-        Pick(all, values);
-        for (int row = 0; row < order && vectors is not null; row++) Pick(allVectors!.GetRowSpan(row), vectors.GetRowSpan(row));
-        job.Report.Line("Method", "dense, accurate to rounding errors in the norm")
-            .Fields(new { method = "dense", converged = true });
-    }
-
-    private void Iterate(Job job, Input input, double[] values, double[,]? vectors)
-    {
+        if (input.IsSparse && values.Length == input.Rows)
+            Job.RequireRoom(input.Rows, input.Rows, $"With its zeros, {input.Name}", FewerValues);
         var options = new EigenOptions { Seed = job.Seed, Tolerance = job.Get(_tolerance), MaxIterations = job.Get(_iterations) };
-        if (job.Has(_bottom) && !input.IsGraph) options = options with { BasisSize = (2 * values.Length) + RoomAtBottom };
-        SpectrumEnd end = job.Has(_top) ? SpectrumEnd.Largest : SpectrumEnd.Smallest;
-        EigenResult Lanczos<TOperator>(TOperator a)
-            where TOperator : ILinearOperator<double>, allows ref struct => vectors is null
-            ? Kernels.Lanczos.Eigenvalues<double, TOperator>(a, values, end, options, job.Workspace, job.Cancellation)
-            : Kernels.Lanczos.Eigenpairs<double, TOperator>(a, values, vectors, end, options, job.Workspace, job.Cancellation);
-
-        // The low end of a Laplacian is too crowded for Lanczos, and its factor spreads it out.
-        using LaplacianSpectrum<double>? spectrum = job.Has(_bottom) && input.IsSparse
-            ? job.Timed("Factoring", () => TryFactor(job, input))
-            : null;
-        EigenResult result = job.Timed("Iterating", () =>
-            spectrum is not null ? spectrum.Lowest(values, vectors, options, job.Workspace, job.Cancellation)
-            : input.IsSparse ? Lanczos(input.ToSparse()) : Lanczos(Operators.Dense(input.ToDense())));
-
-        string method = spectrum is null ? "Lanczos" : "with the approximate Cholesky factor";
-        job.Report.Line("Method", $"{method}, {Show.Count(result.Iterations, "iteration")}")
-            .Line(
-                "Error bound", $"{Show.Number(result.RelativeResidual * result.NormEstimate, 2)}, the largest residual ‖Av − λv‖")
-            .Field("method", spectrum is null ? "lanczos" : "laplacian").Fields(result);
-        if (!result.Converged) job.Report.Miss("The iteration did not converge; raise --max-iterations or --tolerance.");
+        using var spectrum = new SymmetricSpectrum(input.IsGraph ? MatrixKind.Laplacian : job.Kind);
+        return job.Timed("Computing", () => job.Has(_top)
+            ? spectrum.Highest(input.Operand, values, vectors, errorBounds, options, job.Workspace, job.Cancellation)
+            : spectrum.Lowest(input.Operand, values, vectors, errorBounds, options, job.Workspace, job.Cancellation));
     }
 
-    /// <summary>Null unless the matrix is a Laplacian.</summary>
-    private static LaplacianSpectrum<double>? TryFactor(Job job, Input input)
+    private static void Describe(Job job, SpectrumResult result, double[] values, double[] errorBounds)
     {
-        try
+        EigenResult search = result.Search;
+        string iterations = Show.Count(search.Iterations, "iteration");
+        string method = result.Method switch
         {
-            return new LaplacianSpectrum<double>(
-                input.ToSparse(), new LaplacianOptions { Seed = job.Seed }, job.Workspace, job.Cancellation);
-        }
-        catch (ArgumentException) when (!input.IsGraph)
+            SpectrumMethod.Dense => "dense",
+            SpectrumMethod.Lanczos => $"Lanczos, {iterations}",
+            SpectrumMethod.Laplacian => $"with the approximate Cholesky factor, {iterations}",
+            _ => $"block Davidson with a shifted factor, {iterations}",
+        };
+        string accuracy = $"{Show.Number(search.ErrorBound, 2)}, and {Show.Number(search.RelativeErrorBound, 2)} of each value";
+        job.Report.Line("Method", method).Line(result.Method == SpectrumMethod.Dense ? "Error estimate" : "Error bound", accuracy)
+            .Fields(new { result.Method }).Fields(search).Fields(new { errorBounds });
+
+        job.Report.Assumed(result.Assumptions);
+        int unresolved = values.Zip(errorBounds).Count(pair => pair.Second > 0 && Math.Abs(pair.First) <= pair.Second);
+        if (unresolved > 0) job.Report.Note($"{Show.Count(unresolved, "value")} cannot be told from zero.");
+        if (search.Converged) return;
+        job.Report.Miss(search.StopReason switch
         {
-            return null;
-        }
+            StopReason.IterationLimit => "The iteration did not converge; raise --max-iterations or --tolerance.",
+            StopReason.Rounding => "The tolerance is below the rounding errors; raise --tolerance.",
+            StopReason.RangeOfScales => "The entries span too many digits for the small values to be resolved.",
+            _ => "The iteration stopped making progress; raise --tolerance, or ask for all eigenvalues.",
+        });
     }
 }

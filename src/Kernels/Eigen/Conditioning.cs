@@ -27,7 +27,7 @@ public readonly record struct Conditioning
     /// <summary>Whether no eigenvalue is zero or negative.</summary>
     public bool IsPositiveDefinite => Nullity == 0 && NegativeEigenvalues == 0;
 
-    /// <summary>Judges a matrix, at the cost of its eigenvalues. Allocates nothing once the workspace has seen the order.</summary>
+    /// <summary>Judges a matrix, at the cost of its eigenvalues. Allocates nothing with a warm workspace.</summary>
     /// <typeparam name="T"><see cref="float"/> or <see cref="double"/>.</typeparam>
     /// <param name="a">The matrix, n × n. Only its lower triangle is read.</param>
     /// <param name="rounding">
@@ -78,9 +78,10 @@ public readonly record struct Conditioning
         (2 * EntryRoundings * Precision<T>.Widen(Precision<T>.Epsilon) * Math.Sqrt(order))
         + (SolverRoundings * Precision<double>.Epsilon * order);
 
-    /// <summary>Judges a matrix whose entries came as <typeparamref name="T"/>, after dividing it by units on both sides.</summary>
+    /// <summary>Judges a matrix whose entries came as <typeparamref name="T"/>, divided by units on both sides.</summary>
     [MethodImpl(Hot)]
-    internal static Conditioning Judge<T>(ReadOnlySpan2D<double> a, ReadOnlySpan<double> units, double rounding, Workspace workspace)
+    internal static Conditioning Judge<T>(
+        ReadOnlySpan2D<double> a, ReadOnlySpan<double> units, double rounding, Workspace workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         int order = a.Height;
@@ -109,7 +110,8 @@ public readonly record struct Conditioning
             least = Math.Min(least, Math.Abs(value));
         }
 
-        return new() { Rank = rank, Nullity = order - rank, NegativeEigenvalues = negative, Condition = rank > 0 ? norm / least : 1 };
+        double condition = rank > 0 ? norm / least : 1;
+        return new() { Rank = rank, Nullity = order - rank, NegativeEigenvalues = negative, Condition = condition };
     }
 
     [MethodImpl(Hot)]

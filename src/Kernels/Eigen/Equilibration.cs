@@ -3,7 +3,7 @@ namespace FastSketch.Kernels;
 /// <summary>Finds the unit that each row of a symmetric matrix is measured in.</summary>
 internal static class Equilibration
 {
-    /// <summary>Copies the lower triangle of a matrix to both triangles of one in scratch. NaN and infinity are refused.</summary>
+    /// <summary>Copies a lower triangle to both triangles of a matrix in scratch. NaN and infinity are refused.</summary>
     [MethodImpl(Hot)]
     public static unsafe Span2D<double> Widen<T>(ReadOnlySpan2D<T> a, Scope scope)
         where T : unmanaged, IFloatingPointIeee754<T>

@@ -1,6 +1,6 @@
 namespace FastSketch.Kernels;
 
-/// <summary>The symmetric eigenproblem to the accuracy of each row's own unit, for matrices whose rows differ much in size.</summary>
+/// <summary>The symmetric eigenproblem to the accuracy of each row's own unit, where the rows differ much in size.</summary>
 /// <remarks>
 /// A reduction to tridiagonal form spreads the rounding of the large entries over the small ones. Jacobi's rotations do not
 /// (Demmel and Veselić), but are slow. So the usual solver first nearly diagonalizes each band of rows of like size, and

@@ -38,6 +38,11 @@ internal static class Krylov
         return sum + Precision<T>.Widen(Vectors.Dot(x, y));
     }
 
+    /// <summary>What a computed residual may be short of the true one, so that their sum bounds the error of its value.</summary>
+    [MethodImpl(Inline)]
+    public static double ResidualError<T>(double value)
+        where T : unmanaged, IFloatingPointIeee754<T> => 4 * Precision<T>.Widen(Precision<T>.Epsilon) * Math.Abs(value);
+
     /// <summary>Scales a vector to unit length, unless it is zero, and returns the length that it had.</summary>
     [MethodImpl(Hot)]
     public static double Normalize<T>(Span<T> vector)

@@ -89,8 +89,9 @@ public static partial class Lanczos
         return Solve(a, values, vectors, residuals, end, options, workspace, cancellationToken);
     }
 
+    /// <summary>Solves a problem that is checked. The vectors and the residuals may be empty.</summary>
     [MethodImpl(Hot)]
-    private static EigenResult Solve<T, TOperator>(
+    internal static EigenResult Solve<T, TOperator>(
         TOperator a, Span<T> values, Span2D<T> vectors, Span<T> residuals, SpectrumEnd end, EigenOptions options,
         Workspace? workspace, CancellationToken cancellationToken)
         where T : unmanaged, IFloatingPointIeee754<T>

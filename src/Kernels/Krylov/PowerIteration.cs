@@ -71,7 +71,7 @@ public static class PowerIteration
             StopReason = relative <= tolerance ? StopReason.Converged : miss,
             Iterations = steps,
             RelativeResidual = relative,
-            ErrorBound = residual,
+            ErrorBound = residual + Krylov.ResidualError<T>(Precision<T>.Widen(value)),
         };
     }
 

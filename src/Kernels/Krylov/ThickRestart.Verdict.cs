@@ -20,13 +20,14 @@ internal ref partial struct ThickRestart<T, TOperator>
             MoveIntoOrder(i, lengths);
         }
 
-        (double largest, double worstShare) = (0, 0);
+        (double largest, double worstBound, double worstShare) = (0, 0, 0);
         for (int i = 0; i < _values.Length; i++)
         {
             (StopReason verdict, bool isZero) = Judge(i, lengths);
             if (reason != StopReason.IterationLimit && verdict > reason) reason = verdict;
-            largest = Math.Max(largest, lengths[i]);
-            if (!isZero) worstShare = Math.Max(worstShare, EigenResult.Share(lengths[i], _values[i]));
+            double bound = lengths[i] + Krylov.ResidualError<T>(_values[i]);
+            (largest, worstBound) = (Math.Max(largest, lengths[i]), Math.Max(worstBound, bound));
+            if (!isZero) worstShare = Math.Max(worstShare, EigenResult.Share(bound, _values[i]));
             if (!residuals.IsEmpty) residuals[i] = Precision<T>.Of(lengths[i]);
         }
 
@@ -37,7 +38,7 @@ internal ref partial struct ThickRestart<T, TOperator>
             Iterations = _iterations,
             RelativeResidual = largest == 0 ? 0 : largest / _norm,
             NormEstimate = _norm,
-            ErrorBound = largest,
+            ErrorBound = worstBound,
             RelativeErrorBound = worstShare,
         };
     }

@@ -25,7 +25,7 @@ public static partial class MatrixFunctions
         where T : unmanaged, IFloatingPointIeee754<T> =>
         RankedFunction.Evaluate(a, destination, RankedFunction.Kind.PseudoInverse, rounding, workspace, cancellationToken);
 
-    /// <summary>Computes the root of the pseudo-inverse of a positive semidefinite matrix, which whitens within its range.</summary>
+    /// <summary>Computes the root of the pseudo-inverse of a semidefinite matrix, which whitens within its range.</summary>
     /// <inheritdoc cref="PseudoInverse"/>
     [MethodImpl(Inline)]
     public static Conditioning PseudoInverseSqrt<T>(

@@ -8,7 +8,7 @@ namespace FastSketch.Kernels;
 /// </summary>
 internal static class RankedFunction
 {
-    // The usual solver can lose the spread of the diagonal as a factor. It may lose this much, and no more than leaves six digits.
+    // The usual solver can lose the spread of the diagonal as a factor. It may lose this much, while six digits are left.
     private const double HarmlessSpread = 1024, HarmlessError = 1e-6;
 
     internal enum Kind

@@ -78,7 +78,11 @@ public sealed class LaplacianSpectrumTests
             using var spectrum = new LaplacianSpectrum<double>(laplacian);
             (double[] values, double[,] vectors) = (new double[4], new double[laplacian.Rows, 4]);
             EigenResult result = spectrum.LowestNonZero(values, vectors);
-            Assert.True(result is { Converged: true, Iterations: < 400 }, $"{path}: {result}");
+
+            // The weights of this circuit span 304 decades, and its lowest values are near 1e-220.
+            bool isExtreme = path.Contains("adder", StringComparison.Ordinal);
+            StopReason expected = isExtreme ? StopReason.RangeOfScales : StopReason.Converged;
+            Assert.True(result.StopReason == expected && result.Iterations < 400, $"{path}: {result}");
             AssertPairs(laplacian, values, vectors, 1e-10 * result.NormEstimate, 1e-10);
         }
     }
@@ -105,6 +109,88 @@ public sealed class LaplacianSpectrumTests
         Assert.Throws<OperationCanceledException>(() => spectrum.Lowest(values, cancellationToken: new(canceled: true)));
         spectrum.Refactor(new CsrMatrix<double>(1, 1));
         Contracts.Refuses("vector", () => spectrum.Fiedler(new double[1]), "has 1");
+    }
+
+    [Theory]
+    [InlineData(1e-9)]
+    [InlineData(1e-14)]
+    [InlineData(1e-18)]
+    public void A_faint_tie_is_measured_against_itself(double tie)
+    {
+        EdgeList triangles = new EdgeList(6).Add(0, 1).Add(1, 2).Add(2, 0).Add(3, 4).Add(4, 5).Add(5, 3).Add(2, 3, tie);
+        using var spectrum = new LaplacianSpectrum<double>(triangles.Laplacian<double>());
+        EigenvalueResult fiedler = spectrum.Fiedler(new double[6]);
+        Assert.True(fiedler.Converged);
+        Assert.Equal(1, fiedler.Value / (2 * tie / 3), 1e-8);
+    }
+
+    [Theory]
+    [InlineData(1e12, true)]
+    [InlineData(1e14, true)]
+    [InlineData(1e20, false)]
+    [InlineData(1e40, false)]
+    public void Heavy_edges_join_their_ends_or_are_named(double weight, bool converges)
+    {
+        // Each pair of vertices moves as one of twice the mass.
+        var chain = new EdgeList(60);
+        for (int v = 0; v < 59; v++) chain.Add(v, v + 1, v % 2 == 0 ? weight : 1);
+        using var spectrum = new LaplacianSpectrum<double>(chain.Laplacian<double>());
+        EigenvalueResult fiedler = spectrum.Fiedler(new double[60]);
+        Assert.True(fiedler.Converged == converges, $"{fiedler}");
+        Assert.Equal(2 * Math.Pow(Math.Sin(Math.PI / 60), 2), fiedler.Value, converges ? 1e-12 : fiedler.ErrorBound);
+    }
+
+    [Fact]
+    public void A_shifted_matrix_is_no_Laplacian()
+    {
+        CsrMatrix<double> shifted = Grid(30).Laplacian<double>().Map((i, j, entry) => i == j ? entry + 5e-5 : entry);
+        Contracts.Refuses("laplacian", () => new LaplacianSpectrum<double>(shifted).Dispose());
+        using var told = new LaplacianSpectrum<double>(shifted, new() { Kind = MatrixKind.Laplacian });
+        Assert.Equal(Assumptions.Laplacian, told.Assumptions);
+    }
+
+    [Fact]
+    public void Nothing_is_served_after_a_refactoring_that_did_not_finish()
+    {
+        CsrMatrix<double> laplacian = Grid(5).Laplacian<double>();
+        var spectrum = new LaplacianSpectrum<double>(laplacian);
+        double[] vector = new double[5];
+        Assert.Throws<OperationCanceledException>(() => spectrum.Refactor(laplacian, null, new(canceled: true)));
+        Assert.Throws<InvalidOperationException>(() => spectrum.Fiedler(vector));
+        spectrum.Refactor(laplacian);
+        Assert.True(spectrum.Fiedler(vector).Converged);
+        Contracts.Refuses("laplacian", () => spectrum.Refactor(Poisson<double>(5)));
+        Assert.Throws<InvalidOperationException>(() => spectrum.Lowest(vector));
+        spectrum.Dispose();
+        spectrum.Dispose();
+        Assert.Throws<ObjectDisposedException>(() => spectrum.Fiedler(vector));
+    }
+
+    [Fact, Large]
+    public async Task Readers_see_one_graph_or_the_other_while_it_is_refactored_and_disposed()
+    {
+        CsrMatrix<double>[] paths = [Grid(300).Laplacian<double>(), Grid(700).Laplacian<double>()];
+        double[] gaps = [.. paths.Select(path => Math.Pow(2 * Math.Sin(Math.PI / (2 * path.Rows)), 2))];
+        var spectrum = new LaplacianSpectrum<double>(paths[0]);
+        int answers = 0;
+        Task[] readers = [.. Enumerable.Range(0, 3).Select(_ => Task.Run(() => Assert.Throws<ObjectDisposedException>(Read)))];
+        for (int round = 0; Volatile.Read(ref answers) < 100 && !readers.Any(reader => reader.IsCompleted); round++)
+        {
+            spectrum.Refactor(paths[round % 2]);
+            await Task.Delay(1, TestContext.Current.CancellationToken);
+        }
+
+        Parallel.Invoke(spectrum.Dispose, spectrum.Dispose);
+        await Task.WhenAll(readers);
+
+        void Read()
+        {
+            for (double[] value = new double[1]; ; Interlocked.Increment(ref answers))
+            {
+                spectrum.LowestNonZero(value);
+                Assert.Contains(gaps, gap => Math.Abs((value[0] / gap) - 1) < 1e-9);
+            }
+        }
     }
 
     private static void AssertPath(int vertices)
