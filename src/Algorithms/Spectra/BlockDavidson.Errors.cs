@@ -147,10 +147,15 @@ internal ref partial struct BlockDavidson
         return Math.Min(Acceptable(pair), Math.Max(_tolerance * Math.Min(size, distance), Rounding * Math.Max(size, distance)));
     }
 
-    // What counts as converged once no more can be had: the tolerance, or what the rounding of the entries leaves open anyway.
+    // What counts as converged once no more can be had: the tolerance, or what the rounding of the rows leaves open anyway.
+    // Entries that determine every digit of a value must give at least half of those that were asked for.
     [MethodImpl(Hot)]
-    private readonly double Acceptable(in Pair pair) =>
-        Math.Max(_tolerance * Math.Abs(pair.Value), Rounding * (_problem.HasRelativeEntries ? Math.Abs(pair.Value) : pair.Size));
+    private readonly double Acceptable(in Pair pair)
+    {
+        double size = Math.Abs(pair.Value), unavoidable = Rounding * pair.Size;
+        if (_problem.HasRelativeEntries) unavoidable = Math.Min(unavoidable, Math.Max(Math.Sqrt(_tolerance), Rounding) * size);
+        return Math.Max(_tolerance * size, unavoidable);
+    }
 
     [MethodImpl(Hot)]
     private readonly EigenResult Conclude(StopReason miss)

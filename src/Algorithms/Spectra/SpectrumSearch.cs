@@ -183,9 +183,17 @@ internal sealed class SpectrumSearch(MatrixKind kind) : IDisposable
     {
         EigenResult result =
             Lanczos.Solve(a, wanted.Values, wanted.Vectors, wanted.Bounds, end, options, workspace, Cancellation.Current);
+
+        // Values within half the tolerance count as copies, so the eigenvalue of a given rank may lie that much further off.
+        (double share, double largest) = (options.Resolve<T>(wanted.Count).Tolerance / 2, result.ErrorBound);
         for (int i = 0; i < wanted.Count; i++)
-            wanted.Bounds[i] += Precision<T>.Of(Krylov.ResidualError<T>(Precision<T>.Widen(wanted.Values[i])));
-        return result;
+        {
+            double size = Math.Abs(Precision<T>.Widen(wanted.Values[i]));
+            double bound = Precision<T>.Widen(wanted.Bounds[i]) + Krylov.ResidualError<T>(size) + (share * size);
+            (wanted.Bounds[i], largest) = (Precision<T>.Of(bound), Math.Max(largest, bound));
+        }
+
+        return result with { ErrorBound = largest, RelativeErrorBound = Math.Min(1, result.RelativeErrorBound + share) };
     }
 
     [MethodImpl(Hot)]

@@ -23,8 +23,9 @@ internal static class Equilibration
     }
 
     /// <summary>
-    /// Finds units d with |aᵢⱼ| ≤ dᵢ·dⱼ, by Bunch's rule from the largest diagonal entry down. For a semidefinite matrix they are
-    /// the roots of its diagonal. Both triangles are read.
+    /// Finds units d with |aᵢⱼ| ≤ dᵢ·dⱼ. Each starts as the root of its row's largest entry, and is lowered as far as the others
+    /// allow, from the largest diagonal entry down. For a semidefinite matrix that leaves the roots of the diagonal. Both
+    /// triangles are read.
     /// </summary>
     /// <returns>The ratio of the largest squared unit to the smallest.</returns>
     [MethodImpl(Hot)]
@@ -35,16 +36,21 @@ internal static class Equilibration
         Span<int> order = scope.Rent<int>(units.Length);
         for (int i = 0; i < units.Length; i++) (order[i], quotients[i]) = (i, -Math.Abs(a[i, i]));
         quotients.Sort(order);
-        reciprocals.Clear();
+
+        Poller poller = default;
+        for (int i = 0; i < units.Length; i++)
+        {
+            poller.Count(units.Length);
+            double largest = Vectors.MaxAbs(a.GetRowSpan(i));
+            reciprocals[i] = largest > 0 ? 1 / Math.Sqrt(largest) : 0;
+        }
 
         (double least, double most) = (double.PositiveInfinity, 0);
-        Poller poller = default;
         foreach (int i in order)
         {
             poller.Count(units.Length);
             Vectors.MultiplyEach(a.GetRowSpan(i), reciprocals, quotients);
             units[i] = Math.Max(Math.Sqrt(Math.Abs(a[i, i])), Vectors.MaxAbs<double>(quotients));
-            if (units[i] == 0) units[i] = Math.Sqrt(Vectors.MaxAbs(a.GetRowSpan(i)));
             if (units[i] == 0) continue;
             reciprocals[i] = 1 / units[i];
             (least, most) = (Math.Min(least, units[i]), Math.Max(most, units[i]));

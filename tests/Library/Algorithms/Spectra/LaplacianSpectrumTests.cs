@@ -126,7 +126,7 @@ public sealed class LaplacianSpectrumTests
 
     [Theory]
     [InlineData(1e12, true)]
-    [InlineData(1e14, true)]
+    [InlineData(1e15, true)]
     [InlineData(1e20, false)]
     [InlineData(1e40, false)]
     public void Heavy_edges_join_their_ends_or_are_named(double weight, bool converges)

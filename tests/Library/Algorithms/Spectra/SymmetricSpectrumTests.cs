@@ -129,6 +129,15 @@ public sealed class SymmetricSpectrumTests
     }
 
     [Fact]
+    public void A_matrix_without_a_diagonal_loses_nothing_to_its_scaling()
+    {
+        CsrMatrix<double> adjacency = Grid(61).Weighted(10, 1).Laplacian<double>().Map((i, j, entry) => i == j ? 0 : -entry);
+        double[] expected = DenseGraphs.Eigenvalues(DenseGraphs.ToMathNet(adjacency));
+        SpectrumResult result = AssertLowest(adjacency, expected, slack: 1e-14 * expected[^1]);
+        Assert.InRange(result.Search.ErrorBound, 0, 1e-13 * expected[^1]);
+    }
+
+    [Fact]
     public void What_is_assumed_shows_in_the_result()
     {
         using var spectrum = new SymmetricSpectrum();
