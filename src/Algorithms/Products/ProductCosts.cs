@@ -113,13 +113,10 @@ internal readonly ref struct ProductCosts
     public double Sampled(in TermSplit split, scoped ReadOnlySpan<double> masses)
     {
         if (_terms.IsEmpty) return Sampled(split.Samples);
+        Cancellation.Poll();
         double cost = Overhead(split.Samples), rate = split.Draws == 0 ? 0 : split.Draws / split.Totals.Mass;
         for (int k = 0; k < _terms.Length; k++)
-        {
-            Cancellation.PollAt(k);
             cost += _terms[k] * (masses[k] >= split.Threshold ? 1 : double.MinNative(1, rate * masses[k]));
-        }
-
         return cost;
     }
 

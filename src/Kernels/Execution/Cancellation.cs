@@ -41,6 +41,7 @@ internal static class Cancellation
     public static void Poll() => _current.ThrowIfCancellationRequested();
 
     /// <summary>Polls now and then in a loop whose steps take some nanoseconds each.</summary>
+    /// <remarks>A call in a loop moves its floating-point variables to the stack, so cut a tight sum into stretches.</remarks>
     [MethodImpl(Inline)]
     public static void PollAt(nint step)
     {

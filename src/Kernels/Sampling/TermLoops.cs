@@ -68,19 +68,15 @@ internal static unsafe class TermLoops
     }
 
     /// <summary>The running sums of the masses below a threshold; the others count as 0.</summary>
-    [MethodImpl(Standalone)]
+    [MethodImpl(Hot)]
     public static void SumBelow(ReadOnlySpan<double> masses, double threshold, Span<double> sums)
     {
-        // Doubles that are not negative are ordered as their bits are, which makes the choice a mask and not a branch.
-        long limit = BitConverter.DoubleToInt64Bits(threshold);
-        double sum = 0;
         fixed (double* q = masses, s = sums[..masses.Length])
         {
-            for (nint k = 0; k < masses.Length; k++)
+            for (nint k = 0; k < masses.Length; k += Poller.Interval)
             {
-                Cancellation.PollAt(k);
-                long bits = ((long*)q)[k];
-                s[k] = sum += BitConverter.Int64BitsToDouble(bits & ((bits - limit) >> 63));
+                Cancellation.Poll();
+                SumBelow(q + k, threshold, k == 0 ? 0 : s[k - 1], s + k, Math.Min(Poller.Interval, masses.Length - k));
             }
         }
     }
@@ -107,6 +103,19 @@ internal static unsafe class TermLoops
         }
 
         return found;
+    }
+
+    // Apart from the polls, because a call in the loop would move the sum to the stack.
+    [MethodImpl(Standalone)]
+    private static void SumBelow(double* masses, double threshold, double sum, double* sums, nint length)
+    {
+        // Doubles that are not negative are ordered as their bits are, which makes the choice a mask and not a branch.
+        long limit = BitConverter.DoubleToInt64Bits(threshold);
+        for (nint k = 0; k < length; k++)
+        {
+            long bits = ((long*)masses)[k];
+            sums[k] = sum += BitConverter.Int64BitsToDouble(bits & ((bits - limit) >> 63));
+        }
     }
 
     [method: MethodImpl(Inline)]

@@ -16,18 +16,8 @@ internal static unsafe partial class Vectors
     public static T MaxAbs<T>(ReadOnlySpan<T> x)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        T largest = T.Zero;
-        for (; x.Length > Poller.Interval; x = x[Poller.Interval..])
-        {
-            fixed (T* px = x) largest = T.Max(largest, Simd.Run<T, MaxAbsKernel<T>, T>(new(px, Poller.Interval)));
-            Cancellation.Poll();
-        }
-
-        fixed (T* px = x)
-        {
-            T last = Simd.Run<T, MaxAbsKernel<T>, T>(new(px, x.Length));
-            return largest > last ? largest : last;
-        }
+        if (x.Length > Poller.Interval) return MaxAbsInStretches(x);
+        fixed (T* px = x) return Simd.Run<T, MaxAbsKernel<T>, T>(new(px, x.Length));
     }
 
     /// <inheritdoc cref="VectorLoops{T, V}.Norm"/>
@@ -43,14 +33,8 @@ internal static unsafe partial class Vectors
     public static int IndexOfNonFinite<T>(ReadOnlySpan<T> x)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        for (int first = 0; ; first += Poller.Interval)
-        {
-            int count = Math.Min(x.Length - first, Poller.Interval), index;
-            fixed (T* px = x) index = (int)Simd.Run<T, NonFiniteKernel<T>, nint>(new(px + first, count));
-            if (index >= 0) return first + index;
-            if (first + count == x.Length) return -1;
-            Cancellation.Poll();
-        }
+        if (x.Length > Poller.Interval) return IndexOfNonFiniteInStretches(x);
+        fixed (T* px = x) return (int)Simd.Run<T, NonFiniteKernel<T>, nint>(new(px, x.Length));
     }
 
     /// <inheritdoc cref="VectorLoops{T, V}.Scale"/>
@@ -69,6 +53,34 @@ internal static unsafe partial class Vectors
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         fixed (T* px = x, py = y[..x.Length]) Simd.Run<T, CombineKernel<T>>(new(alpha, px, beta, py, x.Length));
+    }
+
+    [MethodImpl(Standalone)]
+    private static T MaxAbsInStretches<T>(ReadOnlySpan<T> x)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        T largest = T.Zero;
+        for (; x.Length > Poller.Interval; x = x[Poller.Interval..])
+        {
+            largest = T.Max(largest, MaxAbs(x[..Poller.Interval]));
+            Cancellation.Poll();
+        }
+
+        return T.Max(largest, MaxAbs(x));
+    }
+
+    [MethodImpl(Standalone)]
+    private static int IndexOfNonFiniteInStretches<T>(ReadOnlySpan<T> x)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        for (int first = 0, count; first < x.Length; first += count)
+        {
+            Cancellation.Poll();
+            count = Math.Min(x.Length - first, Poller.Interval);
+            if (IndexOfNonFinite(x.Slice(first, count)) is >= 0 and int index) return first + index;
+        }
+
+        return -1;
     }
 
     private readonly struct DotKernel<T>(T* x, T* y, nint length) : ISimdKernel<T, T>

@@ -41,8 +41,33 @@ internal readonly unsafe struct RowProduct<T>(T alpha, CsrView<T> a, T* x, T bet
     private void Run<V, TLarge>()
         where V : unmanaged, IVector<V, T>
     {
-        if (beta == T.Zero) Rows<V, TLarge, No>(alpha, a.Starts, a.Indices, a.Values, x, beta, y, y + a.Rows);
-        else Rows<V, TLarge, Yes>(alpha, a.Starts, a.Indices, a.Values, x, beta, y, y + a.Rows);
+        for (T* next = y, last = y + a.Rows; next < last; next++)
+        {
+            int* starts = a.Starts + (next - y);
+            next = beta == T.Zero
+                ? Rows<V, TLarge, No>(alpha, starts, a.Indices, a.Values, x, beta, next, last)
+                : Rows<V, TLarge, Yes>(alpha, starts, a.Indices, a.Values, x, beta, next, last);
+            if (next == last) return;
+            T product = alpha * Hub<V, TLarge>(a, (nint)(next - y), x);
+            *next = beta == T.Zero ? product : product + (beta * *next);
+        }
+    }
+
+    [MethodImpl(Standalone)]
+    private static T Hub<V, TLarge>(CsrView<T> a, nint row, T* x)
+        where V : unmanaged, IVector<V, T>
+    {
+        (nint entry, nint end, double total) = (a.Starts[row], a.Starts[row + 1], 0);
+        while (entry <= end - V.Count)
+        {
+            V run = V.Zero;
+            for (nint stop = Math.Min(entry + (RunLength * V.Count), end); entry <= stop - V.Count; entry += V.Count)
+                run = Add<V, TLarge>(run, a.Values + entry, a.Indices + entry, x);
+            total += Precision<T>.Widen(V.Sum(run));
+        }
+
+        for (; entry < end; entry++) total += Precision<T>.Widen(a.Values[entry] * x[a.Indices[entry]]);
+        return Precision<T>.Of(total);
     }
 
     [MethodImpl(Inline)]
@@ -61,8 +86,9 @@ internal readonly unsafe struct RowProduct<T>(T alpha, CsrView<T> a, T* x, T bet
         return V.MultiplyAdd(V.Load(values), V.Gather(x, indices), sum);
     }
 
+    // Stops at a hub, and returns its place in y.
     [MethodImpl(Standalone)]
-    private static void Rows<V, TLarge, TAdds>(T alpha, int* starts, int* indices, T* values, T* x, T beta, T* y, T* last)
+    private static T* Rows<V, TLarge, TAdds>(T alpha, int* starts, int* indices, T* values, T* x, T beta, T* y, T* last)
         where V : unmanaged, IVector<V, T>
     {
         for (nint entry = *starts; y < last; y++)
@@ -70,16 +96,9 @@ internal readonly unsafe struct RowProduct<T>(T alpha, CsrView<T> a, T* x, T bet
             nint end = *++starts;
             Prefetch<TLarge>(values + entry, indices + entry);
             T even = T.Zero, odd = T.Zero;
-            if (end - entry >= (V.Count > 1 ? GatherLength : LongSum.Run))
+            if (end - entry >= (V.Count > 1 ? GatherLength : RunLength))
             {
-                for (double total = 0; end - entry > RunLength * V.Count; odd = Precision<T>.Of(total))
-                {
-                    V run = V.Zero;
-                    for (nint stop = entry + (RunLength * V.Count); entry < stop; entry += V.Count)
-                        run = Add<V, TLarge>(run, values + entry, indices + entry, x);
-                    total += Precision<T>.Widen(V.Sum(run));
-                }
-
+                if (end - entry > RunLength * V.Count) break;
                 V sum = V.Zero;
                 for (; entry <= end - V.Count; entry += V.Count) sum = Add<V, TLarge>(sum, values + entry, indices + entry, x);
                 even = V.Sum(sum);
@@ -95,5 +114,7 @@ internal readonly unsafe struct RowProduct<T>(T alpha, CsrView<T> a, T* x, T bet
             entry = end;
             *y = typeof(TAdds) == typeof(Yes) ? (alpha * (even + odd)) + (beta * *y) : alpha * (even + odd);
         }
+
+        return y;
     }
 }

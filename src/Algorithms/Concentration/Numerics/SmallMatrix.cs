@@ -153,10 +153,22 @@ internal static class SmallMatrix
     private static bool MirrorsAgree<T>(ReadOnlySpan2D<T> matrix, T allowance)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
-        Poller poller = default;
-        for (int i = 1; i < matrix.Height; i++)
+        const int RowsPerPoll = 64;
+        for (int first = 0; first < matrix.Height; first += RowsPerPoll)
         {
-            poller.Count(i);
+            Cancellation.Poll();
+            if (!MirrorsAgree(matrix, first, Math.Min(first + RowsPerPoll, matrix.Height), allowance)) return false;
+        }
+
+        return true;
+    }
+
+    [MethodImpl(Standalone)]
+    private static bool MirrorsAgree<T>(ReadOnlySpan2D<T> matrix, int first, int end, T allowance)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        for (int i = first; i < end; i++)
+        {
             ReadOnlySpan<T> row = matrix.GetRowSpan(i)[..i];
             for (int j = 0; j < row.Length; j++)
             {
