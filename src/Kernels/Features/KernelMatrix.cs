@@ -33,16 +33,28 @@ internal static unsafe class KernelMatrix<T>
         using Scope scope = Workspace.Enter(workspace);
         if (values.IsEmpty) return;
 
-        // Far-flung points with a tiny γ are shrunk by a power of two, lest a sum overflow whose product with γ would not.
-        int power = separation == Separation.SquaredDistance ? 2 : 1;
-        int exponent = separation == Separation.Angle ? 0 : Math.Min(0, Math.ILogB(gamma) / power);
-        (T shrink, T rate) = (Precision<T>.Of(Math.ScaleB(1, exponent)), Precision<T>.Of(Math.ScaleB(gamma, -power * exponent)));
         fixed (T* pinX = x, pinY = y, pin = values)
         {
+            int power = separation == Separation.SquaredDistance ? 2 : 1;
+            int exponent = separation == Separation.Angle ? 0 : ScaleExponent(gamma, power, new(x), new(y));
+            T shrink = Precision<T>.Of(Math.ScaleB(1, exponent)), rate = Precision<T>.Of(Math.ScaleB(gamma, -power * exponent));
             var problem = new Problem(separation, shrink, rate, new(x), new(y), new(values), symmetric);
             scope.For(((x.Height - 1) / BlockPoints) + 1, problem);
             if (symmetric) Matrices.MirrorLower(new MatrixView<T>(values));
         }
+    }
+
+    // Far-flung points with a tiny γ are shrunk by a power of two, lest a sum overflow whose product with γ would not. With a γ
+    // so huge that denormal sums would matter, points grow instead, as far as they have room.
+    [MethodImpl(Hot)]
+    private static int ScaleExponent(double gamma, int power, in MatrixView<T> x, in MatrixView<T> y)
+    {
+        int exponent = Math.ILogB(gamma) / power;
+        bool isHuge = gamma * Precision<T>.Widen(Precision<T>.TinySquare) > 1e-3;
+        if (!isHuge || x.Columns == 0) return Math.Min(0, exponent);
+        T largest = T.Max(Magnitudes.Largest(x, nameof(x)), Magnitudes.Largest(y, nameof(y)));
+        int room = -Precision<T>.Exponent(Precision<T>.LeastNormal) - Precision<T>.Exponent(largest);
+        return Math.Clamp(room, 0, exponent / 2);
     }
 
     /// <summary>For points in the rows of x and the columns of y, the sums of their differences' squares or magnitudes.</summary>

@@ -20,7 +20,6 @@ public partial struct RandomStream
     {
         Require.Finite(weights);
         double largest = double.CreateTruncating(Vectors.MaxAbs(weights));
-        if (largest == 0) throw new ArgumentException($"None of the {weights.Length} weights is positive.", nameof(weights));
 
         // A power of two keeps the sum in range and changes no ratio.
         double scale = Math.ScaleB(1, -Math.Max(Math.ILogB(largest), -1022)), sum = 0;
@@ -33,6 +32,7 @@ public partial struct RandomStream
             sums[i] = sum += scale * weight;
         }
 
+        if (sum == 0) throw new ArgumentException($"None of the {weights.Length} weights is positive.", nameof(weights));
         FillIndicesFromSums(sums, destination);
     }
 

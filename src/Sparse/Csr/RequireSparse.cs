@@ -64,36 +64,6 @@ internal static partial class RequireSparse
         Require.ThrowNotFinite(name, row, matrix.ColumnIndices[entry], double.CreateTruncating(matrix.Values[entry]));
     }
 
-    /// <summary>
-    /// Refuses a square matrix with an entry that differs from its mirror image. One that is not stored is zero.
-    /// </summary>
-    [MethodImpl(Hot)]
-    public static void Symmetric<T>(CsrMatrix<T> matrix, Workspace? workspace, [Argument(nameof(matrix))] string name = "")
-        where T : unmanaged, IFloatingPointIeee754<T>
-    {
-        using Scope scope = Workspace.Enter(workspace);
-        ReadOnlySpan<int> starts = matrix.RowStarts, columns = matrix.ColumnIndices;
-        ReadOnlySpan<T> values = matrix.Values;
-
-        // Going down the rows meets the mirror images in each row from left to right, so a cursor per row finds them.
-        Span<int> cursors = scope.Rent<int>(matrix.Rows);
-        starts[..^1].CopyTo(cursors);
-        for (int row = 0; row < cursors.Length; row++)
-        {
-            for (int entry = cursors[row]; entry < starts[row + 1]; entry++)
-            {
-                int column = columns[entry], mirror = cursors[column];
-                if (column == row || values[entry] == T.Zero) continue;
-                while (mirror < starts[column + 1] && columns[mirror] < row && values[mirror] == T.Zero) mirror++;
-                if (column < row) ThrowAsymmetric(matrix, row, column, name);
-                if (mirror < starts[column + 1] && columns[mirror] < row) ThrowAsymmetric(matrix, column, columns[mirror], name);
-                if (mirror == starts[column + 1] || columns[mirror] != row || values[mirror] != values[entry])
-                    ThrowAsymmetric(matrix, row, column, name);
-                cursors[column] = mirror + 1;
-            }
-        }
-    }
-
     /// <summary>Refuses a destination that is missing, or that shares its arrays with an input.</summary>
     [MethodImpl(Hot)]
     public static void Distinct<T>(

@@ -55,6 +55,18 @@ public class FarPointTests
         AssertKernel(kind, points: 130, dimension: 700);
     }
 
+    [Fact]
+    public void A_huge_rate_meets_no_denormal_and_no_infinity()
+    {
+        // Each square is below the least normal float, where it would keep few digits or none.
+        float[,] close = new float[2, 1000], g = new float[2, 2];
+        close.GetRowSpan(1).Fill(1e-22f);
+        KernelFunction.Gaussian(1e38).Matrix<float>(close, g);
+        Assert.Equal(Math.Exp(-1e-3), g[0, 1], 2e-7);
+        KernelFunction.Gaussian(1e38).Matrix<float>(new[,] { { 3e38f }, { 3e38f } }, g);
+        Assert.Equal(1, g[0, 1]);
+    }
+
     [Theory]
     [InlineData(false)]
     [InlineData(true)]
