@@ -8,12 +8,14 @@ internal sealed class MultiplyCommand : ToolCommand
     private readonly Argument<string> _b = Flags.File("B", "The right operand. Without it the product is AᵀA.", optional: true);
     private readonly Option<bool> _transposeA = Flags.Switch("--transpose-a", "Multiply Aᵀ by B.");
     private readonly Option<bool> _transposeB = Flags.Switch("--transpose-b", "Multiply by Bᵀ; without B, compute AAᵀ.");
-    private readonly Option<double?> _error = Flags.Positive("--error", "E", "The error allowed [0.05, unless exact is instant].");
+
+    private readonly Option<double?> _error =
+        Flags.Positive("--error", "E", "The error allowed [0.05; if no accuracy is asked for, none where that is instant].");
 
     private readonly Option<AccuracyKind?> _norm = Flags.Choice(
         "--norm",
         "What the error is a share of: ‖AB‖F, the same with unit columns, ‖A‖F‖B‖F, or the spectral ‖A‖‖B‖ " +
-        "[relative with --error, otherwise columns].",
+        "[relative; if no accuracy is asked for, columns].",
         AccuracyKind.Relative, AccuracyKind.Columns, AccuracyKind.Frobenius, AccuracyKind.Spectral);
 
     private readonly Option<int?> _samples =

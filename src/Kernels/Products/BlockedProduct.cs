@@ -5,7 +5,7 @@ internal static unsafe class BlockedProduct<T, V>
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, IVector<V, T>
 {
-    // Some milliseconds of reading, and in the deepest slab still rows of a few pages.
+    // Some milliseconds of reading.
     private const int StretchEntries = 8 * Poller.Interval;
 
     /// <summary>Computes a product in slabs of terms, with <see cref="Blocking{T, V}.Scratch"/> elements of scratch.</summary>
@@ -18,6 +18,7 @@ internal static unsafe class BlockedProduct<T, V>
             bool isLast = term + slab.Depth == product.Depth;
             if (term > 0) slab.Beta = T.One;
             if (blocking.Method == ProductMethod.Tiles) ByTiles(slab, blocking, scratch, isLast);
+            else if (blocking.Method == ProductMethod.OneRow) ByRows(slab);
             else InStretches(slab, blocking.Method, scratch);
         }
     }
@@ -33,8 +34,7 @@ internal static unsafe class BlockedProduct<T, V>
             Cancellation.Poll();
             nint count = Math.Min(stretch, length - first);
             Product<T> piece = isTall ? slab.Block(first, 0, count, slab.C.Columns) : slab.Block(0, first, slab.C.Rows, count);
-            if (method == ProductMethod.OneRow) ByRows(piece);
-            else ByDots(piece, method, scratch);
+            ByDots(piece, method, scratch);
         }
     }
 
@@ -74,6 +74,7 @@ internal static unsafe class BlockedProduct<T, V>
     [MethodImpl(Inline)]
     private static void ByRows(in Product<T> slab)
     {
+        Cancellation.Poll();
         var b = new MatrixView<T>(slab.B.Start, slab.Depth, slab.C.Columns, slab.B.Stride);
         RowSums<T, V>.Run(slab.Alpha, b, slab.A.Start, slab.A.TermStep, slab.Beta, slab.C.Start);
     }

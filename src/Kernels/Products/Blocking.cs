@@ -52,7 +52,10 @@ internal readonly unsafe struct Blocking<T, V>
         if (Method != ProductMethod.Tiles)
         {
             (Rows, Columns) = (rows, columns);
-            Depth = Even(product.Depth, MaxDotLength, 16);
+
+            // A weighted sum of rows needs no slabs, except to keep floats from drifting.
+            bool isWhole = Method == ProductMethod.OneRow && Precision<T>.IsDouble;
+            Depth = isWhole ? product.Depth : Even(product.Depth, MaxDotLength, 16);
             PacksA = Method == ProductMethod.FewRows && product.A.TermsAreRows;
             PacksB = Method == ProductMethod.FewColumns && product.B.TermsAreRows;
             return;

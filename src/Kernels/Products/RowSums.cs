@@ -8,6 +8,9 @@ internal static unsafe class RowSums<T, V>
     // The sums of one block of columns stay in the first-level cache.
     private const int BlockBytes = 16 << 10;
 
+    // A few milliseconds of the widest block. It is a multiple of eight, and so changes no bit.
+    private const int RowsPerPoll = 2048;
+
     /// <summary><c>y = alpha·Σ x[i·step]·(row i) + beta·y</c>; with beta = 0, y is not read.</summary>
     [MethodImpl(Standalone)]
     public static void Run(T alpha, in MatrixView<T> matrix, T* x, nint step, T beta, T* y)
@@ -19,7 +22,13 @@ internal static unsafe class RowSums<T, V>
         {
             nint width = Math.Min(block, matrix.Columns - column);
             for (nint j = 0; j < width; j += V.Count) V.Store(sums + j, V.Zero);
-            Accumulate(matrix.Start + column, matrix.Stride, matrix.Rows, width, x, step, sums);
+            for (nint row = 0; row < matrix.Rows; row += RowsPerPoll)
+            {
+                if (row + column > 0) Cancellation.Poll();
+                nint rows = Math.Min(RowsPerPoll, matrix.Rows - row);
+                Accumulate(matrix.Row(row) + column, matrix.Stride, rows, width, x + (row * step), step, sums);
+            }
+
             VectorLoops<T, V>.Combine(alpha, sums, beta, y + column, width);
         }
     }

@@ -14,16 +14,15 @@ internal static unsafe class HashedSketch<T>
 {
     private const int TargetsPerPass = 3 << 12, BytesAhead = 1536;
 
-    // Wide rows make a pass shorter, since cancellation is polled between passes.
-    private const int EntriesPerPass = 16 * Poller.Interval;
+    // Wide rows are taken in slices, which changes no bit, so that a pass polls for cancellation every few milliseconds.
+    private const int SliceColumns = 1024;
 
     /// <summary><c>sketch += S[:, offset..]·a</c>, on one thread.</summary>
     [MethodImpl(Hot)]
     public static void Add(
         in HashedEntries entries, in MatrixView<T> a, long offset, in MatrixView<T> sketch, Scope scope, CancellationToken token)
     {
-        nint updates = Math.Min(TargetsPerPass, EntriesPerPass / a.Columns);
-        nint pass = Math.Clamp(updates / entries.Bands, 1, a.Rows);
+        nint pass = Math.Clamp(TargetsPerPass / entries.Bands, 1, a.Rows);
         uint* space = scope.RentPointer<uint>(pass * entries.Bands);
         T* values = scope.RentPointer<T>(2L * entries.Bands);
         entries.FillValues(values);
@@ -34,7 +33,19 @@ internal static unsafe class HashedSketch<T>
             entries.FillTargets(offset + first, targets);
             MatrixView<T> rows = a.Block(first, 0, targets.Rows, a.Columns);
             if (a.Columns == 1) ScatterColumn(rows, targets, values, sketch);
-            else Simd.Run<T, Kernel>(new(rows, targets, values, sketch));
+            else ScatterSlices(rows, targets, values, sketch);
+        }
+    }
+
+    [MethodImpl(Hot)]
+    private static void ScatterSlices(in MatrixView<T> a, in MatrixView<uint> targets, T* values, in MatrixView<T> sketch)
+    {
+        for (nint first = 0; first < a.Columns; first += SliceColumns)
+        {
+            if (first > 0) Cancellation.Poll();
+            nint width = Math.Min(SliceColumns, a.Columns - first);
+            MatrixView<T> from = a.Block(0, first, a.Rows, width), to = sketch.Block(0, first, sketch.Rows, width);
+            Simd.Run<T, Kernel>(new(from, targets, values, to));
         }
     }
 

@@ -143,7 +143,8 @@ public static class ConcentrationCheck
         where T : unmanaged, IFloatingPointIeee754<T>
         where TBound : ITailBound
     {
-        double least = Math.Max(Bisection.Least(new FallsTo<TBound>(bound, level), double.MaxValue), Precision<double>.LeastNormal);
+        double found = Bisection.Least(new FallsTo<TBound>(bound, level), double.MaxValue);
+        double least = Math.Max(found, Precision<double>.LeastNormal);
         double clear = Math.Min(least * (1 + Math.Sqrt(Precision<T>.Widen(Precision<T>.Epsilon))), double.MaxValue);
         return bound.Tail(clear) < level / 2 ? clear : least;
     }

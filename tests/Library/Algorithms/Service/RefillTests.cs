@@ -19,7 +19,7 @@ public class RefillTests
         ["transposed"] = a => Vector(y => a.MultiplyTransposed(X, y)),
         ["dense"] = a => a.ToDense().AsSpan().ToArray(),
         ["sampled"] = a => Square(c => SampledProduct.Gram<double>(a, c, Accuracy.Samples(30), seed: 1)),
-        ["sketched"] = a => Square(c => SketchedProduct.Gram<double>(a, c, SketchKind.CountSketch, Accuracy.Samples(30), seed: 1)),
+        ["sketched"] = a => Square(c => SketchedProduct.Gram<double>(a, c, SketchKind.Signs, Accuracy.Samples(30), seed: 1)),
         ["projected"] = a => Square(c => new Sketch(SketchKind.Signs, Order, seed: 1).Project(a, c)),
         ["submatrix"] = a => Vector(y => RandomSubmatrix.Take(a, [7], y.AsSpan().AsSpan2D(Order, 1))),
         ["adjacency"] = a => Graph.Adjacency(a).Values.ToArray(),
