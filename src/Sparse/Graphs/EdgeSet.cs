@@ -48,9 +48,11 @@ internal sealed class EdgeSet
         RequireSparse.Square(laplacian);
         RequireSparse.Finite(laplacian);
         var survey = MatrixSurvey.Of(laplacian, kind, default, workspace, Cancellation.Current);
-        if (!survey.IsLaplacian) Refuse(laplacian, survey, kind, workspace);
-        bool isSymmetric = survey.Symmetry == Symmetry.Exact;
-        Assumptions = (isSymmetric ? 0 : Assumptions.Symmetrized) | (survey.RoundedComponents > 0 ? Assumptions.Laplacian : 0);
+        bool isGraph = survey.Symmetry >= Symmetry.UpToRounding && survey.Sign > 0 && !survey.HasNegativeWeights;
+        if (!survey.IsLaplacian && !(isGraph && kind == MatrixKind.Automatic && RoundingExplainsEveryRow(laplacian)))
+            Refuse(laplacian, survey, kind, workspace);
+        bool isSymmetric = survey.Symmetry == Symmetry.Exact, isRounded = !survey.IsLaplacian || survey.RoundedComponents > 0;
+        Assumptions = (isSymmetric ? 0 : Assumptions.Symmetrized) | (isRounded ? Assumptions.Laplacian : 0);
 
         (int vertices, Poller poller) = (laplacian.Rows, default);
         var rows = new StoredRows<T>(laplacian);
@@ -236,6 +238,24 @@ internal sealed class EdgeSet
         }
 
         for (int v = 0; v < x.Length; v++) x[v] -= means[labels[v]];
+    }
+
+    // The survey takes row sums that all lean one way for a shift. But equal weights are rounded alike, and this caller has
+    // said that the matrix is a Laplacian, so only a sum that rounding cannot explain speaks against it.
+    [MethodImpl(Hot)]
+    private static bool RoundingExplainsEveryRow<T>(CsrMatrix<T> laplacian)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        var rows = new StoredRows<T>(laplacian);
+        var rounding = EntryRounding.Of(rows);
+        for (int row = 0; row < rows.Count; row++)
+        {
+            rows.Poll(row);
+            var balance = RowBalance.Of(rows, row, rounding);
+            if (Math.Abs(balance.Sum) > balance.Allowance) return false;
+        }
+
+        return true;
     }
 
     // Names the entry that keeps a matrix from being a Laplacian.

@@ -155,7 +155,7 @@ internal ref struct Potentials
             }
             else if (Factor is not null || (Factor = _circuit.Direct.AsLastResort(_workspace)) is null)
             {
-                StopReason = solve.Iterations >= 2000 ? StopReason.IterationLimit : _circuit.Obstacle;
+                StopReason = solve.StopReason == StopReason.IterationLimit ? solve.StopReason : _circuit.Obstacle;
                 return x;
             }
         }

@@ -8,19 +8,29 @@ namespace FastSketch.Tests.Algorithms;
 /// <summary>What a network takes for a Laplacian, and how it is shared.</summary>
 public sealed class ResistorNetworkTests
 {
-    public static TheoryData<string> Formats => ["G6", "G7", "G9", "G12", "G15", "F6", "E5"];
+    public static TheoryData<string> Formats => ["G6", "G7", "G9", "G12", "G15", "F5", "F8", "E5"];
 
     [Theory]
     [MemberData(nameof(Formats))]
     public void A_printed_Laplacian_is_accepted(string format)
     {
-        EdgeList[] graphs = [Grid(3), Grid(7, 6), Star(30), Permutations(40, 3, seed: 1), DenseGraphs.Complete(7)];
+        EdgeList[] graphs =
+            [Grid(3), Grid(7, 6), Star(30), Permutations(40, 3, seed: 1), DenseGraphs.Complete(7), PowerLaw(60, 300, seed: 1)];
         foreach (EdgeList graph in graphs)
         {
             AssertAccepted(graph.Laplacian<double>().Scaled(1.0 / 3), format);
             AssertAccepted(graph.Laplacian<double>().Scaled(Math.PI), format);
             for (int seed = 0; seed < 3; seed++) AssertAccepted(graph.Weighted(seed / 2.0, seed).Laplacian<double>(), format);
         }
+    }
+
+    [Fact]
+    public void Equal_weights_that_were_floats_are_accepted()
+    {
+        CsrMatrix<double> laplacian = Grid(9, 9).Laplacian<double>().Scaled(1.0 / 3);
+        using var network = new ResistorNetwork<double>(laplacian.Map((_, _, value) => (float)value));
+        Assert.Equal(1, network.Resistance(0, 80).Value / DenseGraphs.StarMeshResistance(laplacian, 0, 80), 1e-7);
+        Assert.Equal(Assumptions.Laplacian, network.Assumptions);
     }
 
     [Fact]
