@@ -1,3 +1,4 @@
+using System.Runtime.InteropServices;
 using FastSketch.Sparse;
 
 namespace FastSketch.Algorithms;
@@ -10,6 +11,7 @@ internal sealed class LaplacianProblem(LaplacianOptions options) : IShiftedProbl
     private const double LightestShare = 1e-17;
 
     private readonly CsrMatrix<double> _evened = new();
+    private readonly NullSpace _constants = new();
     private LaplacianFactor<double>? _factor;
     private double[] _rowSizes = [];
     private double _slack;
@@ -34,6 +36,7 @@ internal sealed class LaplacianProblem(LaplacianOptions options) : IShiftedProbl
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Edges.Refill(laplacian, workspace, kind);
+        _constants.FillFloating(Edges.Labels, Edges.Components, workspace);
         Even(workspace);
         if (_rowSizes.Length < Edges.Vertices) _rowSizes = new double[Edges.Vertices];
         RowMeasures.FindSizes(_evened, _rowSizes.AsSpan(0, Edges.Vertices));
@@ -86,12 +89,17 @@ internal sealed class LaplacianProblem(LaplacianOptions options) : IShiftedProbl
     }
 
     [MethodImpl(Hot)]
-    public void Project(Span<double> x, Workspace workspace) => Edges.RemoveMeans(x, workspace);
+    public void Project(Span<double> x, Workspace workspace) =>
+        _constants.Remove(MemoryMarshal.Cast<double, ScalarVector<double>>(x), workspace);
 
     [MethodImpl(Hot)]
     public bool Improve(ReadOnlySpan<double> settled, double next, double reach, int iterations, Workspace workspace) => false;
 
-    public void Dispose() => _factor?.Dispose();
+    public void Dispose()
+    {
+        _factor?.Dispose();
+        _constants.Dispose();
+    }
 
     [MethodImpl(Hot)]
     private void Even(Workspace? workspace)

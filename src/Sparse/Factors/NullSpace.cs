@@ -39,6 +39,16 @@ internal sealed unsafe class NullSpace : IDisposable
         }
     }
 
+    /// <summary>Takes the constants on the components of a graph, none of which is grounded. Labels count from 0.</summary>
+    [MethodImpl(Hot)]
+    public void FillFloating(ReadOnlySpan<int> labels, int count, Workspace? workspace)
+    {
+        using Scope scope = Workspace.Enter(workspace);
+        Span<int> components = scope.Rent<int>(labels.Length);
+        for (int row = 0; row < labels.Length; row++) components[row] = labels[row] + 1;
+        Fill(components, count + 1, labels.Length, scope);
+    }
+
     /// <summary>Projects each lane off the null space, and returns the squared length of what it lost.</summary>
     [MethodImpl(Inline)]
     public V Remove<V>(Span<V> x, Workspace workspace)

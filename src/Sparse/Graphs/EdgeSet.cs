@@ -221,25 +221,6 @@ internal sealed class EdgeSet
         }
     }
 
-    /// <summary>Projects a vector off the null space of the Laplacian, by removing its mean on each component.</summary>
-    [MethodImpl(Hot)]
-    public void RemoveMeans(Span<double> x, Workspace workspace)
-    {
-        using Scope scope = Workspace.Enter(workspace);
-        ReadOnlySpan<int> labels = Labels;
-        Span<double> means = scope.Rent<double>(Components);
-        means.Clear();
-        for (int v = 0; v < x.Length;)
-        {
-            // Neighbouring vertices mostly share a component, and then their sum can stay in a register.
-            (int label, double sum) = (labels[v], 0);
-            for (; v < x.Length && labels[v] == label; v++) sum += x[v];
-            means[label] += sum / _sizes[label];
-        }
-
-        for (int v = 0; v < x.Length; v++) x[v] -= means[labels[v]];
-    }
-
     // The survey takes row sums that all lean one way for a shift. But equal weights are rounded alike, and this caller has
     // said that the matrix is a Laplacian, so only a sum that rounding cannot explain speaks against it.
     [MethodImpl(Hot)]
