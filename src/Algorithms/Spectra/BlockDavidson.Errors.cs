@@ -172,6 +172,10 @@ internal ref partial struct BlockDavidson
                 ? miss != StopReason.IterationLimit && pair.Bound <= Acceptable(pair)
                 : !pair.NeedsSolve || pair.Bound <= Acceptable(pair);
             if (!isGood) reason = pair.NeedsSolve && miss == StopReason.Stagnation ? StopReason.RangeOfScales : miss;
+
+            // Within its slack the preconditioner tells no values apart, so lower ones may hide anywhere down to the shift.
+            double height = pair.Value - _problem.Shift;
+            if (!isGood && height < _problem.Slack(pair.Size)) pair.Bound = Math.Max(pair.Bound, height);
             pair.Bound += _problem.EntryRounding * pair.Size;
             (residual, bound) = (Math.Max(residual, pair.Residual), Math.Max(bound, pair.Bound));
 
