@@ -19,7 +19,7 @@ internal ref struct TermSelection<T>
         _counts = scope.Rent<int>(terms);
         _scales = scope.Rent<T>(terms);
         _sums = scope.Rent<double>(terms);
-        _counts.Clear();
+        Matrices.Clear(_counts.AsColumn());
     }
 
     /// <summary>The number of different terms that were drawn.</summary>

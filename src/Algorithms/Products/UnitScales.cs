@@ -28,7 +28,7 @@ internal static class UnitScales
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Span<double> norms = scope.Rent<double>(terms.Count);
-        norms.Clear();
+        Matrices.Clear(norms.AsColumn());
         var rows = new EntryRows<T>(new(terms.Entries, terms.Sparse, termsAreRows: true, terms.Name));
         Poller poller = default;
         for (int row = 0; row < rows.Rows; row++)

@@ -53,7 +53,7 @@ internal static class TermNorms
         ReadOnlySpan<int> columns = matrix.ColumnIndices;
         ReadOnlySpan<T> values = matrix.Values;
         bool inRange = true;
-        norms.Clear();
+        Matrices.Clear(norms.AsColumn());
         for (int e = 0; e < values.Length; e++)
         {
             Cancellation.PollAt(e);
@@ -68,7 +68,7 @@ internal static class TermNorms
         // Each column is summed again in units of its own largest entry.
         Span<double> units = scope.Rent<double>(norms.Length);
         units.Fill(Precision<double>.LeastNormal);
-        norms.Clear();
+        Matrices.Clear(norms.AsColumn());
         for (int e = 0; e < values.Length; e++)
         {
             Cancellation.PollAt(e);
