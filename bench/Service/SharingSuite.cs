@@ -32,9 +32,10 @@ internal sealed class SharingSuite : ISuite
         foreach (Thread thread in threads) thread.Start();
         foreach (Thread thread in threads) thread.Join();
 
-        var table = new Table(
-            $"{Readers} readers and {Writers} writers for {duration.TotalSeconds} s", "Object", "writes", "right", "refused", "wrong");
-        foreach (Subject subject in subjects) table.Row(subject.Name, subject.Writes, subject.Right, subject.Refused, subject.Wrong);
+        string title = $"{Readers} readers and {Writers} writers for {duration.TotalSeconds} s";
+        var table = new Table(title, "Object", "writes", "right", "refused", "wrong");
+        foreach (Subject subject in subjects)
+            table.Row(subject.Name, subject.Writes, subject.Right, subject.Refused, subject.Wrong);
         Target.AtMost("wrong answers and unexpected exceptions", subjects.Sum(subject => subject.Wrong), 0);
         Target.AtLeast("right answers of the object that gave the fewest", subjects.Min(subject => subject.Right), 10);
 
@@ -60,10 +61,10 @@ internal sealed class SharingSuite : ISuite
             (solver, state, workspace, token) => solver.Refactor(definite[state], workspace, token),
             (solver, y, workspace) => solver.Solve(Input, y, workspace: workspace));
         yield return Subject.Of(
-            "LaplacianFactor, in conjugate gradients", () => new LaplacianFactor<double>(Graphs[0]),
+            "LaplacianFactor", () => new LaplacianFactor<double>(Graphs[0]),
             (factor, state, workspace, token) => factor.Refactor(Graphs[state], workspace, token),
             (factor, y, workspace) =>
-                ConjugateGradients.Solve(definite[0], factor, Input, y, options: new() { MaxIterations = 5 }, workspace: workspace));
+                ConjugateGradients.Solve(definite[0], factor, Input, y, null, new() { MaxIterations = 5 }, workspace));
         yield return Subject.Of(
             "ResistorNetwork", () => new ResistorNetwork<double>(Graphs[0]),
             (network, state, workspace, token) => network.Refactor(Graphs[state], workspace, token),
@@ -115,7 +116,8 @@ internal sealed class SharingSuite : ISuite
         public string Name { get; }
 
         public static Subject Of<T>(
-            string name, Func<T> create, Action<T, int, Workspace?, CancellationToken> refill, Action<T, double[], Workspace?> read)
+            string name, Func<T> create, Action<T, int, Workspace?, CancellationToken> refill,
+            Action<T, double[], Workspace?> read)
             where T : class => new(
             name, create, (shared, state, workspace, token) => refill((T)shared, state, workspace, token),
             (shared, y, workspace) => read((T)shared, y, workspace));
