@@ -207,7 +207,7 @@ public static class ConjugateGradients
                 Vectors.AddScaled(-alpha, _q, _r);
                 double residual = toRelative * Vectors.Norm<T>(_r);
                 _options.Record(++Count, residual);
-                misfit = Math.Max(residual, ScaledResidual() / Precision<T>.Widen(scale));
+                misfit = Math.Max(residual, PreparedSystem<T>.ScaleSlack * ScaledResidual() / Precision<T>.Widen(scale));
 
                 // Only a system without a solution makes the residual grow so much.
                 if (residual * Epsilon > Math.Max(1, toRelative)) return StopReason.Singular;

@@ -167,8 +167,10 @@ internal ref struct PanelSolver<T, V>
         V open = Unfinished, lastChange = Infinity, idle = V.Zero, best = _fit.Misfit;
         for (int pass = 0; pass < MaxPasses && V.SignBits(open) != 0; pass++)
         {
-            // A little below the tolerance, as the true residual differs from the iteration's own.
-            V factor = V.Broadcast(0.98) * _tolerance / _fit.Misfit, before = _fit.Unscaled;
+            // A little below the tolerance, as the true residual differs from the iteration's own. Light rows that need a pass
+            // of their own get it without the slack.
+            V margin = V.Select(OnlyLightRowsMiss, V.Broadcast(1 / PreparedSystem<T>.ScaleSlack), V.Broadcast(0.98));
+            V factor = margin * _tolerance / _fit.Misfit, before = _fit.Unscaled;
             factor = V.Select(V.LessThan(V.Zero, idle), V.Min(factor, V.Broadcast(LightFactor)), factor);
             _corrector.Run(_x, _length, _residualUnit, factor, open, single, ref _tally);
 

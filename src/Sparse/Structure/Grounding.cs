@@ -59,7 +59,7 @@ internal struct Grounding
         if (inexact == 0) return Ground.None;
         if (_isFirm) return Ground.Firm;
 
-        bool oneSided = (_positive == 0 || _negative == 0) && (printed
+        bool oneSided = (_positive == 0 || _negative == 0) && (printed && !_exceedsRounding
             ? UInt128.PopCount(_inexact) >= OneSidedPrintedRows
             : inexact >= Math.Min(OneSidedRows, Math.Max(_rows, 3)));
         bool isolated = printed && (int)UInt128.PopCount(_exact) >= Math.Max(ExactRows, (long)ExactPerInexact * inexact);

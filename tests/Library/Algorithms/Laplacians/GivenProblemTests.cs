@@ -69,6 +69,19 @@ public sealed class GivenProblemTests
         AssertAnswer(CsrMatrix.FromDense(obtuse), [8, 6, 7, 7], [2, -2, 0, 0], Assumptions.None);
     }
 
+    [Theory]
+    [InlineData(1e-4)]
+    [InlineData(1e-8)]
+    [InlineData(1e-11)]
+    public void A_small_shift_is_solved_as_it_stands(double shift)
+    {
+        CsrMatrix<double> matrix = Grid(20).Add(0, 19).Laplacian<double>().Shifted(shift);
+        double[] ones = [.. Enumerable.Repeat(1.0, 20)], x = new double[20];
+        using var solver = new LaplacianSolver<double>(matrix);
+        Assert.True(solver.Solve(ones, x) is { Converged: true, Assumptions: Assumptions.None, Inconsistency: 0 });
+        AssertClose(ones, [.. x.Select(entry => entry * (matrix[0, 0] - 2))], 1e-7);
+    }
+
     [Fact]
     public void Every_method_leaves_out_the_mean() =>
         AssertAnswer(Grid(4).Laplacian<double>(), [1, 0, 0, 0], [0.875, 0.125, -0.375, -0.625], Assumptions.None);
