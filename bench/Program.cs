@@ -32,4 +32,4 @@ if (chosen.Length == 0)
 var options = new RunOptions(args.Contains("--quick"), [.. args.Skip(1).Where(argument => argument != "--quick")]);
 Console.WriteLine($"FastSketch on {Simd.InstructionSet}, .NET {Environment.Version}, {Environment.ProcessorCount} processors");
 foreach (ISuite suite in chosen) suite.Run(options);
-return Target.AnyMissed ? 1 : 0;
+return Target.AnyMissed ? 1 : Target.AnyUnmeasured ? 3 : 0;

@@ -53,10 +53,10 @@ public sealed class FeatureSamplerTests
         var sampler = new FeatureSampler<float>(points, kernel, kernel.FeatureColumns(0.5, 0.01, 16 / norm, 16));
         Assert.InRange(sampler.Bound().Deviation(0.01) / norm, 0.49, 0.50001);
 
-        float[] observed = new float[500];
+        float[] observed = new float[1000];
         var tail = new TailPoint[8];
         Assert.Equal(Verdict.Consistent, ConcentrationCheck.Run(sampler, sampler.Bound(), observed.AsSpan(), tail, 1).Verdict);
-        Assert.InRange(observed.Count(error => error > 0.5 * norm), 0, Operands.MostFailures(observed.Length, 0.01));
+        FailureRates.AssertAtMost(0.01, observed.Count(error => error > 0.5 * norm), observed.Length);
         TailBound understated = sampler.Bound().Scaled(0.05);
         Assert.Equal(Verdict.Violated, ConcentrationCheck.Run(sampler, understated, observed.AsSpan(), tail, 1).Verdict);
     }

@@ -59,8 +59,4 @@ internal static class Operands
         for (int i = 0; i < difference.Length; i++) difference.AsSpan()[i] -= expected.AsSpan()[i];
         return SpectralNorm(difference);
     }
-
-    /// <summary>The most failures that trials with a failure probability show, except once in 10⁹ times (Bernstein).</summary>
-    public static double MostFailures(int trials, double probability) =>
-        (trials * probability) + Math.Sqrt(2 * 20.7 * trials * probability) + (2 * 20.7 / 3);
 }

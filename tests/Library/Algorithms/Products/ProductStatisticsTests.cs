@@ -73,8 +73,7 @@ public class ProductStatisticsTests
         Assert.InRange(Reference.Distance<double>(exact, mean), 0, 6 * Math.Sqrt(variance / trials));
         AssertMean(variance, errors);
         AssertMean(variance, estimates);
-        Assert.InRange(
-            errors.Count(error => error > bound * bound), 0, Operands.MostFailures(trials, accuracy.FailureProbability));
+        FailureRates.AssertAtMost(accuracy.FailureProbability, errors.Count(error => error > bound * bound), trials);
     }
 
     internal static void AssertMean(double expected, double[] values)

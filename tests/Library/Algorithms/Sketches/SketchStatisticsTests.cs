@@ -39,7 +39,7 @@ public sealed class SketchStatisticsTests
     public void The_rows_for_a_subspace_keep_its_lengths(SketchKind kind)
     {
         // Coordinate axes are the worst case of the sparse kinds, and a constant vector that of an unsigned transform.
-        const int Length = 256, Trials = 150;
+        const int Length = 256, Trials = 1000;
         double[,] basis = new double[Length, 3];
         (basis[0, 0], basis[1, 1]) = (1, 1);
         for (int i = 2; i < Length; i++) basis[i, 2] = 1 / Math.Sqrt(Length - 2);
@@ -54,7 +54,7 @@ public sealed class SketchStatisticsTests
             if (values[0] > 1.3 || values[2] < 0.7) failures++;
         }
 
-        Assert.InRange(failures, 0, Operands.MostFailures(Trials, 0.01));
+        FailureRates.AssertAtMost(0.01, failures, Trials);
     }
 
     [Fact]
@@ -153,11 +153,13 @@ public sealed class SketchStatisticsTests
         double[] errors = new double[trials], estimates = new double[trials];
         MatrixOperand<double> left = a.Stored(sparse), right = b.Stored(sparse);
         using var workspace = new Workspace();
-        int failures = 0;
+
+        // Fewer trials can only judge a bound that may fail more often.
+        (int failures, double probability) = (0, trials < 500 ? 0.1 : 0.02);
         for (int seed = 0; seed < trials; seed++)
         {
             ProductResult result = SketchedProduct.Multiply<double>(
-                left, right, c, kind, Accuracy.Samples(Size, 0.02), seed, Transpose.A, workspace);
+                left, right, c, kind, Accuracy.Samples(Size, probability), seed, Transpose.A, workspace);
             double error = Reference.Distance<double>(exact, c);
             (errors[seed], estimates[seed]) = (error * error, result.ErrorEstimate * result.ErrorEstimate);
             if (error > result.ErrorBound) failures++;
@@ -165,7 +167,7 @@ public sealed class SketchStatisticsTests
         }
 
         Assert.InRange(Reference.Distance<double>(exact, mean), 0, 6 * Math.Sqrt(variance / trials));
-        Assert.InRange(failures, 0, Operands.MostFailures(trials, 0.02));
+        FailureRates.AssertAtMost(probability, failures, trials);
         AssertMean(variance, errors);
         AssertMean(((Size * gaussian) + variance) / (Size + 1), estimates);
     }

@@ -62,13 +62,13 @@ public class EntrywiseSparsifierTests
             sparse.ToDense(c);
             squares[seed] = Math.Pow(Reference.Distance<double>(mean, c), 2);
             for (int i = 0; i < c.Length; i++) total.AsSpan()[i] += c.AsSpan()[i] / Trials;
-            if (seed % 5 == 0 && Operands.SpectralDistance(a, c) > result.ErrorBound) failures++;
+            if (Operands.SpectralDistance(a, c) > result.ErrorBound) failures++;
             if (symmetric) Contracts.SameBits<double>(c.AsSpan(), c.Transposed().AsSpan());
         }
 
         Assert.InRange(Reference.Distance<double>(mean, total), 0, 2 * Math.Sqrt(variance / Trials));
         ProductStatisticsTests.AssertMean(variance, squares);
-        Assert.InRange(failures, 0, Operands.MostFailures(Trials / 5, 0.01));
+        FailureRates.AssertAtMost(0.01, failures, Trials);
     }
 
     [Theory, Large]
