@@ -34,7 +34,10 @@ internal ref struct Potentials
         (_circuit, _edges, _workspace, Factor) = (circuit, circuit.Edges, scope.Workspace, factor);
         _currents = scope.Rent<double>(checked(_edges.Vertices * width));
         _potentials = scope.Rent<double>(_currents.Length);
-        (_allowance, _tolerance) = (allowance, Math.Max(FirstTolerance * allowance, LeastTolerance));
+        _allowance = allowance;
+
+        // The small allowance of an exact result is the worst that is accepted, and its solves aim far below it.
+        _tolerance = Math.Max(Math.Min(FirstTolerance, allowance / 3) * allowance, LeastTolerance);
         if (!(circuit.Forest.Noise <= allowance / 2)) StopReason = circuit.Obstacle;
     }
 
