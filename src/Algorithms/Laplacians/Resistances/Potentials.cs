@@ -12,8 +12,8 @@ internal ref struct Potentials
     /// <summary>The columns of a block: enough for the vector registers of a few threads.</summary>
     public const int Width = 32;
 
-    // A residual of this share of the allowance is enough for most graphs. Few solves get below the least.
-    private const double FirstTolerance = 1e-4, Tightening = 1e-2, LeastTolerance = 1e-14;
+    // The first is enough for random currents on most graphs, so that few solves are resumed. Few get below the least.
+    private const double FirstTolerance = 1e-7, Tightening = 1e-2, LeastTolerance = 1e-14;
     private const int IterationsOnceFailed = 50;
 
     private readonly Circuit _circuit;
@@ -37,7 +37,7 @@ internal ref struct Potentials
         _allowance = allowance;
 
         // The small allowance of an exact result is the worst that is accepted, and its solves aim far below it.
-        _tolerance = Math.Max(Math.Min(FirstTolerance, allowance / 3) * allowance, LeastTolerance);
+        _tolerance = Math.Clamp(allowance * allowance / 3, LeastTolerance, FirstTolerance);
         if (!(circuit.Forest.Noise <= allowance / 2)) StopReason = circuit.Obstacle;
     }
 
