@@ -62,7 +62,11 @@ internal sealed class SpectrumSearch(MatrixKind kind) : IDisposable
 
         bool prefersIteration = survey.IsLaplacian || IsLaplacian(survey, sign) || survey.Decades > GradedDecades;
         bool iterates = order > (prefersIteration ? SmallOrder : ModestOrder) && wanted.Count <= order / 4;
-        bool byEdges = iterates && IsLaplacian(survey, sign), asLaplacian = byEdges || kind == MatrixKind.Laplacian;
+
+        // However small a graph is, only its edges give the value of a faint tie.
+        bool hasFaintTies = order <= SmallOrder && survey.Decades > GradedDecades && KnownZeros(survey, sign) > 0;
+        bool byEdges = hasFaintTies || (iterates && IsLaplacian(survey, sign));
+        bool asLaplacian = byEdges || kind == MatrixKind.Laplacian;
         SpectrumResult result = Begin(survey, asLaplacian);
         if (wanted.Count == 0) return result;
         Load(a, sign, asLaplacian, workspace);
@@ -83,7 +87,7 @@ internal sealed class SpectrumSearch(MatrixKind kind) : IDisposable
                 result = After(result, SpectrumMethod.Davidson, RunDavidson(wanted, options, spent, workspace));
         }
 
-        if (iterates && (IsFinal(result, options) || byEdges || order > BearableOrder)) return result;
+        if (iterates ? IsFinal(result, options) || byEdges || order > BearableOrder : byEdges && result.Converged) return result;
         using Scope scope = Workspace.Enter(workspace);
         Span2D<double> dense = scope.RentMatrix<double>(order, order);
         _matrix.ToDense(dense);

@@ -138,6 +138,14 @@ public sealed class SymmetricSpectrumTests
     }
 
     [Fact]
+    public void A_faint_tie_in_a_small_graph_keeps_its_digits()
+    {
+        EdgeList triangles = new EdgeList(6).Add(0, 1).Add(1, 2).Add(2, 0).Add(3, 4).Add(4, 5).Add(5, 3).Add(2, 3, 3e-15);
+        AssertLowest(triangles.Laplacian<double>(), [0, 2e-15], 1e-9, slack: 1e-28);
+        AssertLowest(triangles.Laplacian<double>(), [0, 2e-15, 3, 3, 3, 3], slack: 1e-14);
+    }
+
+    [Fact]
     public void What_is_assumed_shows_in_the_result()
     {
         using var spectrum = new SymmetricSpectrum();

@@ -74,6 +74,27 @@ public sealed class LanczosAccuracyTests
         }
     }
 
+    [Fact, Large]
+    public async Task A_matrix_that_is_refilled_stays_as_it_is_for_a_whole_call()
+    {
+        CsrMatrix<double>[] sources = [Diagonal<double>(Geometric(200, 10)), Diagonal<double>(Geometric(200, 1000))];
+        CsrMatrix<double> shared = sources[0].Transpose();
+        Task reader = Task.Run(
+            () =>
+            {
+                double[] top = new double[1];
+                for (int call = 0; call < 50; call++)
+                {
+                    Assert.True(Lanczos.Eigenvalues(shared, top).Converged && Lanczos.SpectralNorm(shared).Converged);
+                    Assert.True(PowerIteration.Eigenpair(shared, new double[200]).Converged);
+                    Assert.Equal(1, top[0] / (top[0] < 100 ? 10 : 1000), 1e-10);
+                }
+            },
+            TestContext.Current.CancellationToken);
+        for (int round = 0; !reader.IsCompleted; round++) sources[round % 2].Transpose(shared);
+        await reader;
+    }
+
     private static double[] Geometric(int order, double range) =>
         [.. Enumerable.Range(0, order).Select(i => Math.Pow(range, i / (order - 1.0)))];
 
