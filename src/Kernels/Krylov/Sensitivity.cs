@@ -11,6 +11,10 @@ internal static class Sensitivity
     // An energy that is zero comes out as a few roundings of its terms.
     private const double ZeroRoundings = 16;
 
+    // Any factor will do that changes the digits. Three trials hardly ever all err alike.
+    private const double Multiple = 0.83;
+    private const int Trials = 3;
+
     /// <summary>Estimates ε·|x|ᵀ|A||x| from one product, in which random signs keep the terms from cancelling.</summary>
     [MethodImpl(Hot)]
     public static double Of<T, TOperator>(ref TOperator a, ReadOnlySpan<T> x, long seed, Workspace workspace)
@@ -43,6 +47,18 @@ internal static class Sensitivity
         T noise = T.Sqrt(Precision<T>.Epsilon) * Vectors.MaxAbs(x);
         for (int i = 0; i < x.Length; i++) cleaned[i] = T.Abs(x[i]) > noise ? x[i] : T.Zero;
         double energy = Precision<T>.Widen(Krylov.Multiply<T, TOperator>(ref a, cleaned, product, workspace));
-        return Math.Abs(energy) <= ZeroRoundings * Of<T, TOperator>(ref a, cleaned, seed, workspace);
+        double rounding = Of<T, TOperator>(ref a, cleaned, seed, workspace);
+
+        // The sum over a hub's long row errs by more. A multiple of the vector is rounded otherwise, and shows how much.
+        double square = 1;
+        for (int trial = 0; trial < Trials && Math.Abs(energy) > ZeroRoundings * rounding; trial++)
+        {
+            Vectors.Scale(Precision<T>.Of(Multiple), cleaned, cleaned);
+            square *= Multiple * Multiple;
+            double again = Precision<T>.Widen(Krylov.Multiply<T, TOperator>(ref a, cleaned, product, workspace)) / square;
+            rounding = Math.Max(rounding, Math.Abs(again - energy));
+        }
+
+        return Math.Abs(energy) <= ZeroRoundings * rounding;
     }
 }

@@ -220,7 +220,12 @@ public sealed class SymmetricSpectrumTests
         {
             double allowed = double.CreateChecked(bounds[i]) + slack + (1e-15 * Math.Abs(expected[i]));
             Assert.Equal(expected[i], double.CreateChecked(values[i]), allowed);
-            Assert.Equal(expected[i], Reference.Dot(rows.GetRowSpan(i), images.GetRowSpan(i)), allowed + (1e-4 * size));
+
+            // The plain product of this check rounds in the size of the rows that the vector lies on.
+            double weight = 0;
+            for (int v = 0; v < a.Rows; v++) weight += Math.Abs(double.CreateChecked(a[v, v])) * rows[i, v] * rows[i, v];
+            allowed += (1e-4 * size) + (Reference.Epsilon<T>() * weight);
+            Assert.Equal(expected[i], Reference.Dot(rows.GetRowSpan(i), images.GetRowSpan(i)), allowed);
             for (int j = 0; j <= i; j++)
                 Assert.Equal(i == j ? 1 : 0, Reference.Dot(rows.GetRowSpan(i), rows.GetRowSpan(j)), rounding);
         }

@@ -53,6 +53,19 @@ public sealed class LanczosAccuracyTests
         AssertZero(Diagonal<float>([.. Enumerable.Range(0, 50).Select(i => (double)i)]));
     }
 
+    [Fact, Large]
+    public void The_zero_of_a_graph_with_hubs_converges_for_any_seed()
+    {
+        for (int seed = 0; seed < 40; seed++)
+        {
+            EdgeList graph = seed % 2 == 0 ? Star(100 + (250 * seed)) : PowerLaw(500, 3000, seed);
+            var options = new EigenOptions { Seed = seed };
+            EigenResult wide = Lanczos.Eigenvalues(graph.Laplacian<double>(), new double[1], SpectrumEnd.Smallest, options);
+            EigenResult single = Lanczos.Eigenvalues(graph.Laplacian<float>(), new float[1], SpectrumEnd.Smallest, options);
+            Assert.True(wide.Converged && single.Converged, $"{seed}: {wide} {single}");
+        }
+    }
+
     [Fact]
     public void Results_say_why_they_stopped()
     {
@@ -120,6 +133,6 @@ public sealed class LanczosAccuracyTests
         var values = new T[2];
         EigenResult result = Lanczos.Eigenvalues(a, values, SpectrumEnd.Smallest);
         Assert.True(result is { Converged: true, RelativeErrorBound: < 1e-2 }, $"{result}");
-        Assert.Equal(0, double.CreateChecked(values[0]), 10 * Reference.Epsilon<T>());
+        Assert.Equal(0, double.CreateChecked(values[0]), Reference.Epsilon<T>() * result.NormEstimate);
     }
 }
