@@ -11,11 +11,13 @@ internal static class Sensitivity
     // An energy that is zero comes out as a few roundings of its terms.
     private const double ZeroRoundings = 16;
 
-    // Any factor will do that changes the digits. Three trials hardly ever all err alike.
+    // Any factor will do that changes the digits.
     private const double Multiple = 0.83;
+
+    // One random trial may cancel by chance, and three hardly ever do.
     private const int Trials = 3;
 
-    /// <summary>Estimates ε·|x|ᵀ|A||x| from one product, in which random signs keep the terms from cancelling.</summary>
+    /// <summary>Estimates ε·|x|ᵀ|A||x| from below, by products in which random signs keep the terms from cancelling.</summary>
     [MethodImpl(Hot)]
     public static double Of<T, TOperator>(ref TOperator a, ReadOnlySpan<T> x, long seed, Workspace workspace)
         where T : unmanaged, IFloatingPointIeee754<T>
@@ -23,11 +25,17 @@ internal static class Sensitivity
     {
         using Scope scope = Workspace.Enter(workspace);
         Span<T> signed = scope.Rent<T>(x.Length), product = scope.Rent<T>(x.Length);
-        Krylov.Randomize(signed, seed, SignRun);
-        Vectors.MultiplyEach(signed, x, signed);
-        Krylov.Multiply<T, TOperator>(ref a, signed, product, workspace);
         double sum = 0;
-        for (int i = 0; i < x.Length; i++) sum += Math.Abs(Precision<T>.Widen(x[i]) * Precision<T>.Widen(product[i]));
+        for (int trial = 0; trial < Trials; trial++)
+        {
+            Krylov.Randomize(signed, seed, SignRun - trial);
+            for (int i = 0; i < x.Length; i++) signed[i] = T.CopySign(x[i], signed[i]);
+            Krylov.Multiply<T, TOperator>(ref a, signed, product, workspace);
+            double terms = 0;
+            for (int i = 0; i < x.Length; i++) terms += Math.Abs(Precision<T>.Widen(x[i]) * Precision<T>.Widen(product[i]));
+            sum = Math.Max(sum, terms);
+        }
+
         return Precision<T>.Widen(Precision<T>.Epsilon) * sum;
     }
 

@@ -3,8 +3,9 @@ namespace FastSketch.Kernels;
 // What the pairs that were found are worth. No residual falls below about ε‖A‖, however small its eigenvalue is.
 internal ref partial struct ThickRestart<T, TOperator>
 {
-    // What a residual gathers over many restarts, in roundings of the products that it comes from.
-    private const double ResidualRoundings = 64;
+    // What a residual gathers over many restarts, in roundings of the products that it comes from. The value itself errs by
+    // far less, and so many roundings of a value that nothing cancels in are still within the default tolerance of float.
+    private const double ResidualRoundings = 256;
 
     /// <summary>Finds the pairs and recomputes their residuals, which are stored if there is room.</summary>
     [MethodImpl(Hot)]
