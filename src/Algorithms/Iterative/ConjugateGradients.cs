@@ -181,7 +181,10 @@ public static class ConjugateGradients
         private StopReason Run(double misfit, double goal)
         {
             // With r near 1, no square leaves the range of T unless the operator's entries nearly do.
-            T scale = Precision<T>.UnitScale(Vectors.MaxAbs<T>(_r)), rho = T.Zero, firstStep = T.Zero;
+            // Among unequal rows the mean of r and z must be, or the energy of the light rows would vanish.
+            double size = Precision<T>.Widen(Vectors.MaxAbs<T>(_r));
+            if (IsJacobi && double.IsNormal(_weightedNorm)) size = Math.Sqrt(size) * Math.Sqrt(WeightedNorm(_r));
+            T scale = Precision<T>.UnitScale(Precision<T>.Of(size)), rho = T.Zero, firstStep = T.Zero;
             Vectors.Scale(scale, _r, _r);
             double toRelative = Residual / Vectors.Norm<T>(_r);
             goal = Math.Max(goal, Epsilon * misfit);

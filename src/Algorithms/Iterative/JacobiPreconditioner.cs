@@ -12,17 +12,17 @@ public sealed class JacobiPreconditioner<T> : ILinearOperator<T>, IGuarded
 
     /// <summary>Allocates the inverse of a matrix's diagonal.</summary>
     /// <param name="matrix">A square matrix.</param>
-    /// <exception cref="ArgumentException">The matrix is not square, or a diagonal entry is negative or not finite.</exception>
+    /// <exception cref="ArgumentException">The matrix is not square, or its diagonal is not finite and of one sign.</exception>
     public JacobiPreconditioner(CsrMatrix<T> matrix) => Refill(matrix);
 
     /// <summary>Allocates the inverse of a diagonal, for an operator that stores no entries.</summary>
     /// <param name="diagonal">The operator's diagonal.</param>
-    /// <exception cref="ArgumentException">An entry is negative or not finite.</exception>
+    /// <exception cref="ArgumentException">The entries are not finite and of one sign.</exception>
     public JacobiPreconditioner(ReadOnlySpan<T> diagonal)
     {
         Simd.RequireElement<T>();
-        (_inverses, Rows) = (new T[diagonal.Length], diagonal.Length);
-        for (int i = 0; i < Rows; i++) _inverses[i] = Invert(diagonal[i], i, nameof(diagonal));
+        (_inverses, Rows) = (diagonal.ToArray(), diagonal.Length);
+        Invert(_inverses, nameof(diagonal));
     }
 
     /// <summary>The order of the matrix.</summary>
@@ -48,7 +48,8 @@ public sealed class JacobiPreconditioner<T> : ILinearOperator<T>, IGuarded
         if (_inverses.Length < matrix.Rows) _inverses = new T[matrix.Rows];
         Rows = matrix.Rows;
         var entries = new StoredRows<T>(matrix);
-        for (int i = 0; i < Rows; i++) _inverses[i] = Invert(Precision<T>.Of(entries[i, i]), i, nameof(matrix));
+        for (int i = 0; i < Rows; i++) _inverses[i] = Precision<T>.Of(entries[i, i]);
+        Invert(_inverses.AsSpan(0, Rows), nameof(matrix));
         write.Finish();
     }
 
@@ -65,13 +66,19 @@ public sealed class JacobiPreconditioner<T> : ILinearOperator<T>, IGuarded
         Vectors.MultiplyEach(x, _inverses, y);
     }
 
-    [MethodImpl(Inline)]
-    private static T Invert(T entry, int row, string name)
+    [MethodImpl(Hot)]
+    private static void Invert(Span<T> diagonal, string name)
     {
-        if (!(entry >= T.Zero && T.IsFinite(entry))) ThrowNotPositive(entry, row, name);
-        return entry == T.Zero ? T.Zero : T.One / entry;
+        int sign = 0;
+        for (int row = 0; row < diagonal.Length; row++)
+        {
+            T entry = diagonal[row];
+            if (entry == T.Zero) continue;
+            if (!T.IsFinite(entry) || T.Sign(entry) == -sign) ThrowNotDefinite(entry, row, name);
+            (diagonal[row], sign) = (T.One / entry, T.Sign(entry));
+        }
     }
 
-    private static void ThrowNotPositive(T entry, int row, string name) => throw new ArgumentException(
-        FormattableString.Invariant($"The diagonal is {entry} in row {row}, but must be finite and not negative."), name);
+    private static void ThrowNotDefinite(T entry, int row, string name) => throw new ArgumentException(
+        FormattableString.Invariant($"The diagonal is {entry} in row {row}, but must be finite and of one sign."), name);
 }

@@ -18,7 +18,7 @@ public readonly record struct SolveOptions
     /// Receives, as far as it has room, the iteration's own relative residual at the start and after each iteration:
     /// <see cref="SolveResult.Iterations"/> + 1 numbers. Of many right-hand sides, it follows the first.
     /// </summary>
-    public Memory<double> History { get; init; }
+    public Memory<double> History { get; init => field = value.IsEmpty ? default : value; }
 
     /// <summary>Checks the options, and returns the tolerance.</summary>
     [MethodImpl(Hot)]

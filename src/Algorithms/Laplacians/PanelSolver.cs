@@ -5,8 +5,8 @@ namespace FastSketch.Algorithms;
 /// <summary>Solves for as many right-hand sides as V has lanes, by iterative refinement. The lanes never mix.</summary>
 /// <remarks>
 /// <para>
-/// Each pass takes the true residual of the given matrix in double, and corrects x. The <i>misfit</i> of x is its relative
-/// residual, before or after scaling the rows, whichever is worse.
+/// Each pass takes the true residual of the given matrix in double, and corrects x. The <i>misfit</i> of x is its residual
+/// relative to b, relative to the load that fixed values leave, or with its rows scaled, whichever is worst.
 /// </para>
 /// <para>
 /// Rounding x to T leaves a residual that can lie above the tolerance. A pass then changes x by next to nothing: x has
@@ -19,9 +19,6 @@ internal ref struct PanelSolver<T, V>
 {
     private const int DefaultIterations = 2000, MaxPasses = 60;
 
-    // Among weights of any range, an x that leaves more of b than this has lost what the heavy edges carry.
-    private const double MostWideResidual = 0.01;
-
     // An iteration attends to the heaviest rows that are still wrong, and the lighter ones gain in fits and starts. After a pass
     // that gained nothing they get a few more, each long enough to even out the preconditioner's spectrum.
     private const double MaxIdlePasses = 4, LightFactor = 1e-3;
@@ -30,21 +27,24 @@ internal ref struct PanelSolver<T, V>
     private readonly Span2D<T> _solution;
     private readonly Workspace _workspace;
     private readonly V _tolerance;
-    private readonly bool _maySettle, _usesGuess;
+    private readonly bool _isDefault, _usesGuess;
     private Tally<V> _tally;
     private Corrector<T, V> _corrector;
 
     // The right-hand side and x, both scaled.
     private Span<V> _b, _x;
 
-    // What x is multiplied by on its way out, the length of b, and what gives b unit length once its rows are scaled.
-    private V _unit, _rhsNorm, _toScaled;
+    // What x is multiplied by on its way out, and what gives b unit length once its rows are scaled.
+    private V _unit, _toScaled;
+
+    // The length of b, and that of the load: b, unless some rows fix values.
+    private V _rhsNorm, _load;
 
     // The length of the corrector's residual, and what that has been divided by.
     private V _length, _residualUnit;
 
     private Fit _fit, _written;
-    private V _settled;
+    private V _settled, _settledResidual;
 
     [MethodImpl(Hot)]
     public PanelSolver(PreparedSystem<T> system, Span2D<T> solution, double? tolerance, SolveOptions options, Workspace workspace)
@@ -52,13 +52,29 @@ internal ref struct PanelSolver<T, V>
         (_system, _workspace, _usesGuess) = (system, workspace, options.UseStartingGuess);
         _solution = solution;
         _tolerance = V.Broadcast(SolveOptions.Resolve<T>(options, tolerance));
-        _maySettle = tolerance is null && !system.HasFaintGround;
+        _isDefault = tolerance is null;
         _tally = new(options.MaxIterations ?? DefaultIterations, options.History.Span);
     }
 
     private static V Infinity { [MethodImpl(Inline)] get => V.Broadcast(double.PositiveInfinity); }
 
     private static V One { [MethodImpl(Inline)] get => V.Broadcast(1); }
+
+    private static double Epsilon { [MethodImpl(Inline)] get => Precision<T>.Widen(Precision<T>.Epsilon); }
+
+    private readonly bool IsSingularByAssumption
+    {
+        [MethodImpl(Inline)]
+        get => (_system.Assumptions & (Assumptions.Laplacian | Assumptions.Singular)) != 0;
+    }
+
+    // The lanes that have settled, where that is enough. A faint ground may be an accident, which x would then depend on.
+    private readonly V SettledWell
+    {
+        [MethodImpl(Inline)]
+        get => _system.HasFaintGround ? V.Zero
+            : _isDefault ? _settled : _settled & V.LessThanOrEqual(_settledResidual, _tolerance);
+    }
 
     private readonly V OnlyLightRowsMiss { [MethodImpl(Inline)] get => V.LessThanOrEqual(_fit.Unscaled, _tolerance); }
 
@@ -90,7 +106,8 @@ internal ref struct PanelSolver<T, V>
         Report(inconsistency, unexplained, results);
     }
 
-    // Loads the part that some x can produce. Returns the relative length of the rest, and of what no constant explains of it.
+    // Loads the part that some x can produce. Returns the relative length of the rest, and the length of what no constant
+    // explains of it.
     [MethodImpl(Hot)]
     private (V All, V Unexplained) LoadRightHandSide(in ReadOnlySpan2D<T> rhs)
     {
@@ -103,14 +120,14 @@ internal ref struct PanelSolver<T, V>
         if (V.SignBits(again) != 0) _system.Balance(_b, again, _workspace);
         V kept = Panels.Dot<V>(_b, _b), whole = V.Max(lost + kept, V.Broadcast(Precision<double>.TinySquare));
         _rhsNorm = V.Sqrt(kept);
-        _tally.ToRelative = V.First(Relative(One));
+        _tally.ToRelative = V.First(Relative(One, _rhsNorm));
         if (_system.HasUnequalRows)
         {
             V factor = One / _system.ScaledMaximum<V>(_b);
             _toScaled = (factor / _system.ScaledLength(_b, factor)) & V.LessThan(factor, Infinity);
         }
 
-        return (V.Sqrt(lost / whole), V.Sqrt(other / whole));
+        return (V.Sqrt(lost / whole), V.Sqrt(other));
     }
 
     [MethodImpl(Hot)]
@@ -118,22 +135,36 @@ internal ref struct PanelSolver<T, V>
     {
         V loaded = V.LessThan(V.Zero, _rhsNorm);
         _x.Clear();
+        _load = _rhsNorm;
+        if (_system.Anchors.Count > 0) StartFromAnchors(loaded);
         if (_usesGuess)
         {
             LoadGuess(loaded);
         }
-        else if (_system.SolveLoneRows(_b, _x))
-        {
-            Assess(V.Zero);
-            Write(V.LessThanOrEqual(_fit.Misfit, _tolerance) | V.Select(_tally.MayIterate, V.Zero, loaded));
-        }
-        else
+        else if (_system.Anchors.Count == 0)
         {
             (_fit, _length, _residualUnit) = (FitOfZero(), _rhsNorm, One);
             _corrector.Load(_b);
         }
 
         _tally.Record(_fit.Residual * _rhsNorm);
+    }
+
+    // The load is what the other rows have of their own, with what the fixed values put on them.
+    [MethodImpl(Hot)]
+    private void StartFromAnchors(V loaded)
+    {
+        using Scope scope = Workspace.Enter(_workspace);
+        Span<V> r = scope.Rent<V>(_b.Length);
+        _b.CopyTo(r);
+        _system.Anchors.ClearNoise(r, _b, share: 1);
+        V own = Panels.Dot<V>(r, r);
+        Measure(loaded, r);
+        _load = V.Sqrt(own + (_length * _length));
+        Judge(r);
+        if (_usesGuess) return;
+        Stage(r);
+        Write(V.LessThanOrEqual(_fit.Misfit, _tolerance) | V.Select(_tally.MayIterate, V.Zero, loaded));
     }
 
     // A guess that is worse than zero, both in its residual and in the energy of its error, is dropped: it would cost
@@ -148,12 +179,12 @@ internal ref struct PanelSolver<T, V>
         Measure(loaded, r);
 
         V saving = Panels.Dot<V>(_x, _b) + Panels.Dot<V>(_x, r);
-        V helps = V.LessThan(_fit.Residual, One) | V.LessThan(V.Zero, saving);
+        V helps = V.LessThan(_length, _load) | V.LessThan(V.Zero, saving);
         V kept = V.Select(_tally.MayIterate, helps, loaded) & V.LessThan(_fit.Misfit, Infinity);
         if (V.SignBits(V.Select(kept, V.Zero, loaded)) != 0)
         {
             Panels.Keep(kept, _x);
-            Measure(V.Zero, r);
+            Measure(V.Select(kept, V.Zero, loaded), r);
         }
 
         Stage(r);
@@ -179,7 +210,7 @@ internal ref struct PanelSolver<T, V>
             Measure(open, r);
             V gained = Halves(_fit.Misfit, best) | (Halves(_fit.Unscaled, before) & V.LessThan(_tolerance, before));
             V stalled = V.Select(gained, V.Zero, open & Unfinished), change = Settle(stalled);
-            Write(open & (IsWorthWriting() | (_maySettle ? _settled : V.Zero)));
+            Write(open & (IsWorthWriting() | SettledWell));
             if ((V.SignBits(open) & 1) != 0) _tally.Record(_written.Residual * _rhsNorm);
 
             idle = (idle + One) & stalled & OnlyLightRowsMiss;
@@ -195,10 +226,13 @@ internal ref struct PanelSolver<T, V>
     private V Settle(V lanes)
     {
         if (V.SignBits(lanes) == 0) return Infinity;
-        V change = V.Select(lanes, _corrector.Change / Panels.MaxAbs<V>(_x), Infinity);
-        V lastBits = V.Broadcast(16 * Precision<T>.Widen(Precision<T>.Epsilon));
-        V still = V.LessThanOrEqual(change, V.Max(_tolerance, lastBits)) & _corrector.Reached;
-        _settled |= _system.IsWide ? still & V.LessThan(_fit.Residual, V.Broadcast(MostWideResidual)) : still;
+        V step = _corrector.Change, change = V.Select(lanes, step / Panels.MaxAbs<V>(_x), Infinity);
+        V still = V.LessThanOrEqual(change, V.Max(_tolerance, V.Broadcast(16 * Epsilon))) & _corrector.Reached;
+
+        // The correction has met the tolerance for the matrix itself only if next to nothing of it went through leaks.
+        double leak = _system.IsDominant ? _system.Approximate.LargestLeak * Math.Sqrt(_x.Length) : 0;
+        still &= V.LessThanOrEqual(V.Broadcast(leak) * step, _tolerance * _load);
+        (_settled, _settledResidual) = (_settled | still, V.Select(still, _fit.Residual, _settledResidual));
         return change;
     }
 
@@ -214,36 +248,29 @@ internal ref struct PanelSolver<T, V>
     [MethodImpl(Inline)]
     private static V Halves(V now, V before) => V.LessThan(now + now, before);
 
-    [MethodImpl(Hot)]
-    private void Assess(V changed)
-    {
-        using Scope scope = Workspace.Enter(_workspace);
-        Span<V> r = scope.Rent<V>(_b.Length);
-        Measure(changed, r);
-        Stage(r);
-    }
-
     // Makes the changed lanes of x what the caller would get, and takes the residual.
     [MethodImpl(Hot)]
     private void Measure(V changed, Span<V> r)
     {
         _system.Shorten(_x, changed, _workspace);
-        _system.SolveLoneRows(_b, _x);
+        _system.Anchors.Relax(_system.Matrix, _system.Scale, _b, _x, changed);
         Panels.Round<T, V>(_x, _unit);
         (V meant, V given) = _system.Residual(_x, _b, r);
-        (_length, _fit.Residual) = (V.Sqrt(meant), Relative(V.Sqrt(given)));
-        _fit.Unscaled = _fit.Residual;
+        _system.Anchors.ClearNoise(r, _b, share: 4 * Epsilon);
+        if (IsSingularByAssumption) _system.BalanceResidual(r, _workspace);
+        _length = V.Sqrt(IsSingularByAssumption || _system.Anchors.Count > 0 ? Panels.Dot<V>(r, r) : meant);
+        _fit.Residual = Relative(V.Sqrt(given), _rhsNorm);
+        Judge(r);
+    }
 
-        // A matrix that is singular by assumption is judged as such. As it stands, no x of this size need fit it.
-        if ((_system.Assumptions & (Assumptions.Laplacian | Assumptions.Singular)) != 0)
-        {
-            _system.BalanceResidual(r, _workspace);
-            _fit.Unscaled = Relative(_length = V.Sqrt(Panels.Dot<V>(r, r)));
-        }
-
-        V scaled = _system.HasUnequalRows ? _system.ScaledLength(r, _toScaled) : V.Zero;
+    // A matrix that is singular by assumption is judged as such. As it stands, no x of this size need fit it.
+    [MethodImpl(Hot)]
+    private void Judge(Span<V> r)
+    {
+        V ofLoad = Relative(_length, _load), scaled = _system.HasUnequalRows ? _system.ScaledLength(r, _toScaled) : V.Zero;
+        _fit.Unscaled = IsSingularByAssumption ? ofLoad : V.Max(ofLoad, _fit.Residual);
         _fit.Misfit = V.Max(scaled / V.Broadcast(PreparedSystem<T>.ScaleSlack), _fit.Unscaled);
-        _fit.Misfit = V.Select(V.LessThan(scaled + _fit.Unscaled + _fit.Residual, Infinity), _fit.Misfit, Infinity);
+        _fit.Misfit = V.Select(V.LessThan(scaled + ofLoad + _fit.Residual, Infinity), _fit.Misfit, Infinity);
     }
 
     // Hands the residual to the corrector, if another pass may need it.
@@ -275,17 +302,22 @@ internal ref struct PanelSolver<T, V>
     }
 
     [MethodImpl(Inline)]
-    private readonly V Relative(V length) => (length / _rhsNorm) & V.LessThan(V.Zero, _rhsNorm);
+    private static V Relative(V length, V whole) => (length / whole) & V.LessThan(V.Zero, whole);
 
     [MethodImpl(Inline)]
-    private readonly Fit FitOfZero() =>
-        new() { Residual = Relative(_rhsNorm), Unscaled = Relative(_rhsNorm), Misfit = Relative(_rhsNorm) };
+    private readonly Fit FitOfZero()
+    {
+        V whole = Relative(_rhsNorm, _rhsNorm);
+        return new Fit { Residual = whole, Unscaled = whole, Misfit = whole };
+    }
 
     [MethodImpl(Hot)]
     private readonly void Report(V inconsistency, V unexplained, Span<SolveResult> results)
     {
-        V good = V.LessThanOrEqual(_written.Misfit, _tolerance) | (_maySettle ? _settled : V.Zero);
-        V unsolvable = V.LessThan(_tolerance, unexplained);
+        V good = V.LessThanOrEqual(_written.Misfit, _tolerance) | SettledWell;
+
+        // A null vector that was found is good to about half the digits of the entries.
+        V unsolvable = V.LessThan(V.Max(_tolerance, V.Broadcast(Math.Sqrt(_system.Rounding))) * _load, unexplained);
         for (int lane = 0; lane < results.Length; lane++)
         {
             StopReason reason = Holds(unsolvable, lane) ? StopReason.Singular
@@ -294,7 +326,7 @@ internal ref struct PanelSolver<T, V>
                 : !Holds(_tally.MayIterate, lane) ? StopReason.IterationLimit
                 : _system.HasFaintGround ? StopReason.Singular
                 : Holds(_settled, lane) ? StopReason.Rounding
-                : _system.IsWide ? StopReason.RangeOfScales : StopReason.Stagnation;
+                : _system is { IsWide: true, IsDominant: true } ? StopReason.RangeOfScales : StopReason.Stagnation;
             results[lane] = new SolveResult
             {
                 Converged = reason == StopReason.Converged,

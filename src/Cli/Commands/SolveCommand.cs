@@ -132,8 +132,8 @@ internal sealed partial class SolveCommand : ToolCommand
         StopReason.Rounding => "rounding x leaves a larger residual; raise --tolerance, or leave it out",
         StopReason.RangeOfScales => $"the weights span {input.Survey(job).Decades:F0} decades, and x depends on the smallest",
         StopReason.Singular =>
-            "the matrix is singular to within rounding, and x depends on that; if its rows are meant to sum to zero, add " +
-            "--kind laplacian",
+            "the matrix is singular to within rounding, and x depends on that; add --kind laplacian if its rows are meant to " +
+            "sum to zero, or --kind exact if its entries are meant as they stand",
         StopReason.NotDefinite => "the matrix is not definite",
         _ => "the iteration stalled, as the matrix is too ill-conditioned",
     };

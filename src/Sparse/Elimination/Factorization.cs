@@ -57,7 +57,10 @@ internal sealed unsafe partial class Factorization<T> : IDisposable
     public double PivotRaise { [MethodImpl(Inline)] get; [MethodImpl(Inline)] private set; }
 
     /// <summary>Whether the matrix was given <see cref="DominantMatrix{T}.Leak"/>s, which the Schur complement has too.</summary>
-    public bool Leaks { [MethodImpl(Inline)] get; [MethodImpl(Inline)] private set; }
+    public bool Leaks { [MethodImpl(Inline)] get => LargestLeak > 0; }
+
+    /// <summary>About the largest of those, scaled, that is not dwarfed by a real edge to the ground.</summary>
+    public double LargestLeak { [MethodImpl(Inline)] get; [MethodImpl(Inline)] private set; }
 
     /// <summary>The entries of the triangular factor, its diagonal included.</summary>
     public long NonZeros => Outer + Schur.Stars.LinkCount + _columns.LinkCount;
@@ -76,7 +79,9 @@ internal sealed unsafe partial class Factorization<T> : IDisposable
             input = DominantMatrix<T>.Survey(_cover, scope);
         }
 
-        (Scale, PivotRaise, Leaks) = (input.Scale, 1, input.Rows.Lightest < LeakRange * input.Rows.HeaviestInner);
+        (Scale, PivotRaise) = (input.Scale, 1);
+        double heaviest = input.Rows.HeaviestInner;
+        LargestLeak = input.Rows.LightestInner < LeakRange * heaviest ? LeakShare * (heaviest * Scale) : 0;
 
         // A build uses up the survey's degrees, so a second one needs a new survey.
         bool triesSingle = input.Rows.IsNarrow && plan.Rule != EliminationRule.Exact;

@@ -49,6 +49,12 @@ internal sealed unsafe class NullSpace : IDisposable
         Fill(components, count + 1, labels.Length, scope);
     }
 
+    /// <summary>The first and last of some consecutive rows that float. They ascend with the index, and end in none.</summary>
+    [MethodImpl(Inline)]
+    public (int First, int Last) RowsOf(int stretch) => stretch < _stretchCount
+        ? (_stretches.As<Stretch>()[stretch].Start, _stretches.As<Stretch>()[stretch].End - 1)
+        : (int.MaxValue, int.MaxValue);
+
     /// <summary>Projects each lane off the null space, and returns the squared length of what it lost.</summary>
     [MethodImpl(Inline)]
     public V Remove<V>(Span<V> x, Workspace workspace)

@@ -89,6 +89,9 @@ internal ref struct Corrector<T, V>
     private readonly V WithinReach(V factor, bool single)
     {
         if (single) return V.Select(V.LessThan(factor, V.Broadcast(1e-6)), V.Broadcast(1e-4), factor);
+
+        // A spring can hold a stiff part in the wrong place at the cost of a tiny residual, and further steps are few.
+        if (_system.Method == SolveMethod.Direct) return V.Broadcast(1e-13);
         bool isRough = _system is { IsDominant: true, Approximate: { IsSingle: true } or { PivotRaise: > 1 } or { Leaks: true } };
         return V.Max(factor, V.Broadcast(isRough ? 1e-9 : 1e-13));
     }

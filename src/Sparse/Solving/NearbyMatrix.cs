@@ -12,9 +12,6 @@ internal readonly ref struct NearbyMatrix<T>
     /// <summary>The diagonal before it was rounded to T.</summary>
     public readonly Span<double> Diagonal;
 
-    /// <summary>The rows that hold only a diagonal entry. Each has been made positive, whatever the sign of the others.</summary>
-    public readonly Span<int> LoneRows;
-
     /// <summary>The most by which a row falls short of dominance, and of a sum of zero, as shares of its diagonal.</summary>
     public readonly double Shortfall, Deficit;
 
@@ -29,14 +26,14 @@ internal readonly ref struct NearbyMatrix<T>
         Matrix = storage;
         _arrays = SymmetricPart.Fill(given, survey.Summary.Sign < 0 ? -T.One : T.One, storage, scope.Workspace);
         Diagonal = scope.Rent<double>(given.Rows);
-        Span<int> loneRows = scope.Rent<int>(given.Rows);
-        (int lone, double positive, double weight, Poller poller) = (0, 0, 0, default);
+        (double positive, double weight, Poller poller) = (0, 0, default);
         for (int row = 0; row < given.Rows; row++)
         {
             var balance = RowBalance.Of(new StoredRows<T>(storage), row, default);
             double rest = balance.Rest, diagonal = survey.Floats(row) ? -rest : balance.Diagonal;
-            if (balance.Degree == 0 && diagonal != 0 && IsLone(given, row))
-                (loneRows[lone++], diagonal) = (row, Math.Abs(diagonal));
+
+            // A row that holds only a diagonal entry may have any sign. It is solved apart.
+            if (balance.Degree == 0 && IsLone(given, row)) diagonal = Math.Abs(diagonal);
             DiagonalOf(row) = Precision<T>.Of(Diagonal[row] = diagonal);
             poller.Count(balance.Degree + 1);
             if (balance.Degree == 0) continue;
@@ -46,7 +43,6 @@ internal readonly ref struct NearbyMatrix<T>
             Deficit = Math.Max(Deficit, diagonal > 0 ? -(diagonal + rest) / diagonal : double.PositiveInfinity);
         }
 
-        LoneRows = loneRows[..lone];
         PositiveShare = weight == 0 ? 0 : positive / weight;
     }
 

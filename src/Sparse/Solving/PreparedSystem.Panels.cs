@@ -11,30 +11,9 @@ internal sealed unsafe partial class PreparedSystem<T>
     /// <summary><c>r = b − M·x</c>. Returns its squared length, and that for the matrix without any assumption.</summary>
     [MethodImpl(Hot)]
     public (V Meant, V Given) Residual<V>(ReadOnlySpan<V> x, ReadOnlySpan<V> b, Span<V> r)
-        where V : unmanaged, IVector<V, double>
-    {
-        (V, V) squares = IsDominant && (Assumptions & Assumptions.Laplacian) == 0
-            ? Residuals<T, V>.OfDominant(Matrix, Scale, x, b, r)
-            : Residuals<T, V>.OfAny(Matrix, Scale, _extras!.Floats.As<bool>(), x, b, r);
-        for (int i = 0; i < _loneRows; i++) r[_extras!.LoneRows.As<int>()[i]] = V.Zero;
-        return squares;
-    }
-
-    /// <summary>Solves the rows that hold only a diagonal entry. The other rows then see them as the ground.</summary>
-    /// <returns>Whether there are any.</returns>
-    [MethodImpl(Hot)]
-    public bool SolveLoneRows<V>(ReadOnlySpan<V> b, Span<V> x)
-        where V : unmanaged, IVector<V, double>
-    {
-        var rows = new StoredRows<T>(Matrix);
-        for (int i = 0; i < _loneRows; i++)
-        {
-            int row = _extras!.LoneRows.As<int>()[i];
-            x[row] = b[row] / V.Broadcast(rows[row, row] * Scale);
-        }
-
-        return _loneRows > 0;
-    }
+        where V : unmanaged, IVector<V, double> => _hasFloats
+        ? Residuals<T, V>.OfAny(Matrix, Scale, _extras!.Floats.As<bool>(), x, b, r)
+        : Residuals<T, V>.OfDominant(Matrix, Scale, Constants, x, b, r);
 
     /// <summary>Gives the lanes of a mask the least norm that their product with the matrix allows.</summary>
     [MethodImpl(Hot)]

@@ -19,6 +19,9 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
     // Printing with four digits moves a row's sum by up to half this share of its diagonal. A larger excess is no rounding.
     private const double ClearExcess = 2e-3;
 
+    // An excess below this share of its diagonal has lost too many digits to the rounding of a plain sum.
+    private const double SlightExcess = 1e-7;
+
     // A matrix that falls short of dominance by no more than this has an approximate factor of its own.
     private const double SmallShortfall = 1e-4;
 
@@ -31,9 +34,9 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
 
     private readonly RowScales _scales = new();
 
-    // What only an unusual matrix needs.
+    // What only an unusual matrix needs, and whether residuals go by its list of the rows that float.
     private Extras? _extras;
-    private int _loneRows;
+    private bool _hasFloats;
 
     public CsrMatrix<T> Matrix { [MethodImpl(Inline)] get; private set; } = null!;
 
@@ -45,6 +48,11 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
     public SolveMethod Method { [MethodImpl(Inline)] get; private set; }
 
     public Assumptions Assumptions { [MethodImpl(Inline)] get; private set; }
+
+    public Anchors<T> Anchors { [MethodImpl(Inline)] get; } = new();
+
+    /// <summary>The relative error that the entries are known to have.</summary>
+    public double Rounding { [MethodImpl(Inline)] get; private set; }
 
     /// <summary>Valid if <see cref="HasApproximate"/>.</summary>
     public Factorization<T> Approximate { [MethodImpl(Inline)] get; } = new();
@@ -84,9 +92,11 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
         using Scope scope = Workspace.Enter(workspace);
         var rows = new RowSurvey<T>(new(matrix), scope);
         if (!rows.IsFinite) ThrowNotFinite(matrix);
-        (Matrix, Rows, Assumptions, HasApproximate, HasFaintGround, _loneRows) = (matrix, matrix.Rows, 0, false, false, 0);
+        (Matrix, Rows, Assumptions, HasApproximate, HasFaintGround, _hasFloats) = (matrix, matrix.Rows, 0, false, false, false);
+        Rounding = Precision<T>.Widen(Precision<T>.Epsilon);
+        Anchors.Clear();
 
-        bool isClear = rows.LeastExcess > (kind == MatrixKind.Laplacian ? double.MaxValue : ClearExcess);
+        bool isClear = !rows.Leans && rows.LeastExcess > (kind == MatrixKind.Laplacian ? double.MaxValue : ClearExcess);
         if (isClear && rows.IsSymmetric && method <= SolveMethod.Approximate) PrepareDominant(matrix, rows, 1, plan, scope);
         else PrepareAny(rows, plan, method, kind, scope);
     }
@@ -95,6 +105,7 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
     {
         Approximate.Dispose();
         _scales.Dispose();
+        Anchors.Dispose();
         _extras?.Dispose();
     }
 
@@ -102,7 +113,7 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
     private void PrepareDominant(CsrMatrix<T> matrix, in RowSurvey<T> rows, int sign, in EliminationPlan plan, in Scope scope)
     {
         (Method, IsDominant) = (SolveMethod.Approximate, true);
-        TakeScales(rows);
+        TakeScales(rows, isGiven: matrix == Matrix);
         FactorApproximately(matrix, rows, plan, scope);
         Scale = sign * Approximate.Scale;
     }
@@ -114,7 +125,10 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
         RequireSolvable(Matrix, survey.Summary);
         (Assumptions, HasFaintGround) = (AssumptionsOf(survey), survey.Grounds.Contains(Ground.Faint));
         bool isDominant = survey.EdgesAreDominated && method <= SolveMethod.Approximate;
-        if (isDominant && survey.Summary.IsDominant && Assumptions == Assumptions.None)
+        bool isRounded = survey.Summary.RoundedComponents > 0;
+        _hasFloats = !isDominant || isRounded || Math.Abs(given.LeastExcess) < SlightExcess;
+        Rounding = isRounded ? survey.Summary.Rounding : Rounding;
+        if (!_hasFloats && survey.Summary.IsDominant && Assumptions == Assumptions.None && !NeedsLastBits(given, survey))
         {
             PrepareDominant(Matrix, given, 1, plan, scope);
             return;
@@ -122,11 +136,12 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
 
         _extras ??= new Extras();
         var nearby = new NearbyMatrix<T>(Matrix, survey, _extras.Nearby, scope);
-        nearby.LoneRows.CopyTo(new(_extras.LoneRows.Reserve<int>(_loneRows = nearby.LoneRows.Length), _loneRows));
         bool* floats = _extras.Floats.Reserve<bool>(Rows);
         for (int row = 0; row < Rows; row++) floats[row] = survey.Floats(row);
 
         var rows = new RowSurvey<T>(new(nearby.Matrix), scope);
+        if (NeedsLastBits(rows, survey)) rows = new RowSurvey<T>(new(nearby.Matrix), scope, new(floats, Rows));
+        _hasFloats |= Math.Abs(rows.LeastExcess) < SlightExcess;
         int sign = survey.Summary.Sign < 0 ? -1 : 1;
         if (isDominant)
         {
@@ -135,7 +150,7 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
         }
 
         (IsDominant, Scale) = (false, sign * Precision<double>.UnitScale(survey.Summary.Largest));
-        TakeScales(rows);
+        TakeScales(rows, isGiven: false);
         FindConstants(survey, scope);
         bool wantsExact = method == SolveMethod.Automatic && plan.Rule == EliminationRule.Exact;
         Method = FactorAny(nearby, survey, wantsExact ? SolveMethod.Direct : method, scope);
@@ -151,6 +166,11 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
             FactorApproximately(nearby.Matrix, new RowSurvey<T>(new(nearby.Matrix), scope), plan, scope);
         }
     }
+
+    // Beside a firm ground, the factor can do without them and leave them to refinement.
+    [MethodImpl(Inline)]
+    private static bool NeedsLastBits(in RowSurvey<T> rows, in FullSurvey<T> survey) =>
+        rows.HasLostExcess && (rows.LeastExcess <= ClearExcess || survey.Grounds.Contains(Ground.LastBits));
 
     // Makes the direct factor if that is the method, and returns the method.
     [MethodImpl(Hot)]
@@ -173,10 +193,11 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
     }
 
     [MethodImpl(Hot)]
-    private void TakeScales(in RowSurvey<T> rows)
+    private void TakeScales(in RowSurvey<T> rows, bool isGiven)
     {
         (IsWide, HasUnequalRows) = (!rows.IsNarrow, rows.LargestDiagonal > ScaleSlack * rows.LeastDiagonal);
         if (IsWide || HasUnequalRows || !IsDominant) _scales.Fill(rows.DiagonalHeads, Rows);
+        if (HasUnequalRows || !isGiven) Anchors.Find(Matrix, rows);
     }
 
     [MethodImpl(Hot)]
@@ -218,13 +239,12 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
     private sealed class Extras : IDisposable
     {
         public readonly CsrMatrix<T> Nearby = new();
-        public readonly PooledBuffer LoneRows = new(), Floats = new();
+        public readonly PooledBuffer Floats = new();
         public readonly NullSpace Constants = new();
         public readonly RevealingFactor<T> Direct = new();
 
         public void Dispose()
         {
-            LoneRows.Dispose();
             Floats.Dispose();
             Constants.Dispose();
             Direct.Dispose();

@@ -9,12 +9,19 @@ internal static unsafe class Residuals<T, V>
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, IVector<V, double>
 {
-    /// <summary>For a diagonally dominant matrix, whose rows are meant to sum to zero if only their last bits do not.</summary>
+    /// <summary>For a diagonally dominant matrix.</summary>
+    /// <param name="matrix">The matrix.</param>
+    /// <param name="scale">A power of two, of either sign.</param>
+    /// <param name="nullSpace">Its rows are meant to have no excess, if it is only in their last bits that they have.</param>
+    /// <param name="x">The solution.</param>
+    /// <param name="b">The right-hand side.</param>
+    /// <param name="r">The destination.</param>
     [MethodImpl(Standalone)]
     public static (V Meant, V Given) OfDominant(
-        CsrMatrix<T> matrix, double scale, ReadOnlySpan<V> x, ReadOnlySpan<V> b, Span<V> r)
+        CsrMatrix<T> matrix, double scale, NullSpace nullSpace, ReadOnlySpan<V> x, ReadOnlySpan<V> b, Span<V> r)
     {
         (V meant, V given, Poller poller) = (V.Zero, V.Zero, default);
+        (int stretch, int first, int last) = (0, 0, -1);
         fixed (int* starts = matrix.RowStarts, columns = matrix.ColumnIndices)
         fixed (T* values = matrix.Values)
         fixed (V* px = x)
@@ -39,7 +46,8 @@ internal static unsafe class Residuals<T, V>
 
                 int terms = (int)end - starts[row];
                 V inflow = b[row] - outflow, asGiven = inflow - (V.Broadcast(diagonal - sum) * own);
-                V residual = r[row] = RowSurvey<T>.ExcessOf(diagonal, sum, terms - 1) == 0 ? inflow : asGiven;
+                if (row > last) (first, last) = nullSpace.RowsOf(stretch++);
+                V residual = r[row] = row >= first && RowSurvey<T>.ExcessOf(diagonal, sum, terms - 1) == 0 ? inflow : asGiven;
                 (meant, given) = (meant + (residual * residual), given + (asGiven * asGiven));
                 poller.Count((terms + 1) * V.Count);
             }

@@ -18,7 +18,9 @@ internal sealed class RevealingFactor<T> : IDisposable
     private static double WeakPivot { [MethodImpl(Inline)] get => Precision<T>.IsDouble ? 1e-9 : 1e-3; }
 
     // The energy of a null vector, as a share of its terms: the rounding of the entries, or else that of the solve.
-    private static double NullEnergy { [MethodImpl(Inline)] get => Precision<T>.IsDouble ? 4e-15 : 6e-8; }
+    private const double DoubleNullEnergy = 4e-15, SingleNullEnergy = 6e-8;
+
+    private double _nullEnergy;
 
     public SupernodalFactor Factor { [MethodImpl(Inline)] get; } = new();
 
@@ -40,13 +42,18 @@ internal sealed class RevealingFactor<T> : IDisposable
         using Scope scope = Workspace.Enter(workspace);
         Span<double> diagonal = scope.Rent<double>(matrix.Diagonal.Length);
         GroundFloatingComponents(matrix, survey, diagonal, workspace);
-        Factor.Factor(matrix.Matrix, diagonal, WeakPivot, workspace, token);
-        Modes.Clear(survey.Labels, survey.Grounds.Length);
-        int modes = FindModes(matrix, constants, workspace);
 
-        // The matrix is merely ill-conditioned. Small pivots do no harm where all are positive.
-        if (modes == 0 && !Factor.Springs.IsEmpty && Factor.NegativePivots == 0)
-            Factor.Factor(matrix.Matrix, diagonal, Precision<double>.Epsilon, workspace, token);
+        // If rounding has spoilt the constant null vectors, it has spoilt any others as much.
+        double rounding = survey.Summary.RoundedComponents > 0 ? survey.Summary.Rounding : 0;
+        Factor.Factor(matrix.Matrix, diagonal, Math.Clamp(1e4 * rounding, WeakPivot, 0.01), workspace, token);
+        _nullEnergy = Precision<T>.IsDouble || survey.Kind == MatrixKind.Exact ? DoubleNullEnergy : SingleNullEnergy;
+        Modes.Clear(survey.Labels, survey.Grounds.Length);
+        int modes = FindModes(matrix, constants, rounding, workspace);
+
+        // The matrix is merely ill-conditioned. Small pivots do no harm where all are positive, and otherwise they may make
+        // entries grow as far as refinement can mend.
+        double least = Factor.NegativePivots == 0 ? Precision<double>.Epsilon : 1e-13;
+        if (modes == 0 && !Factor.Springs.IsEmpty) Factor.Factor(matrix.Matrix, diagonal, least, workspace, token);
         IsExact = modes == Factor.Springs.Length;
         return true;
     }
@@ -86,7 +93,7 @@ internal sealed class RevealingFactor<T> : IDisposable
 
     // Loads one spring of every component at a time. Returns the number of null vectors.
     [MethodImpl(Hot)]
-    private int FindModes(in NearbyMatrix<T> matrix, NullSpace constants, Workspace workspace)
+    private int FindModes(in NearbyMatrix<T> matrix, NullSpace constants, double rounding, Workspace workspace)
     {
         ReadOnlySpan<(int Row, double Stiffness)> springs = Factor.Springs;
         if (springs.IsEmpty) return 0;
@@ -98,7 +105,7 @@ internal sealed class RevealingFactor<T> : IDisposable
         for (int layer = 0; layer < MaxLayers && Load(layer, motion, loaded); layer++)
         {
             Solve(panel, workspace);
-            int found = KeepNullVectors(matrix, motion, loaded, workspace);
+            int found = KeepNullVectors(matrix, motion, loaded, rounding, workspace);
             if (found == 0) continue;
 
             // The second time removes what cancellation left of the first.
@@ -133,8 +140,11 @@ internal sealed class RevealingFactor<T> : IDisposable
 
     // Clears the motion of each component in which it takes more than a rounding error of energy, and counts the others.
     [MethodImpl(Hot)]
-    private int KeepNullVectors(in NearbyMatrix<T> matrix, Span<double> motion, Span<int> loaded, Workspace workspace)
+    private int KeepNullVectors(
+        in NearbyMatrix<T> matrix, Span<double> motion, Span<int> loaded, double rounding, Workspace workspace)
     {
+        // The errors of many entries average out; this allows for thirty times their mean.
+        rounding *= Math.Min(1, 30 / Math.Sqrt(matrix.Matrix.NonZeros));
         using Scope scope = Workspace.Enter(workspace);
         Span<double> margins = scope.Rent<double>(Modes.Components);
         margins.Clear();
@@ -144,14 +154,17 @@ internal sealed class RevealingFactor<T> : IDisposable
         {
             ReadOnlySpan<int> columns = matrix.Matrix.ColumnsOf(row);
             ReadOnlySpan<T> values = matrix.Matrix.ValuesOf(row);
-            (double force, double terms) = (0, 0);
+            (double force, double terms, double strain) = (0, 0, 0);
             for (int i = 0; i < columns.Length; i++)
             {
                 double term = (columns[i] == row ? matrix.Diagonal[row] : Precision<T>.Widen(values[i])) * motion[columns[i]];
                 (force, terms) = (force + term, terms + Math.Abs(term));
+                double stretch = motion[columns[i]] - motion[row];
+                strain += Math.Abs(Precision<T>.Widen(values[i])) * stretch * stretch;
             }
 
-            margins[labels[row]] += Math.Abs(motion[row]) * ((NullEnergy * terms) - Math.Abs(force));
+            double allowed = (_nullEnergy * terms * Math.Abs(motion[row])) + (0.5 * rounding * strain);
+            margins[labels[row]] += allowed - Math.Abs(force * motion[row]);
             poller.Count(columns.Length);
         }
 

@@ -16,7 +16,7 @@ public enum Assumptions
     /// <summary>Directions that the matrix maps to mere rounding, other than constants, were taken for its null space.</summary>
     Singular = 4,
 
-    /// <summary>The diagonal is negative, so the matrix was negated for the factor. The answer is that of the given one.</summary>
+    /// <summary>The diagonal is negative, so the matrix was negated to be factored. The answer is the given one's.</summary>
     Negated = 8,
 
     /// <summary>Rows that hold only a diagonal entry were solved first, which leaves the others symmetric.</summary>

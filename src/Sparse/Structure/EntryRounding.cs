@@ -38,7 +38,9 @@ internal readonly struct EntryRounding
         }
 
         // Floats that were widened use their last byte, which numbers such as 0.375 do not.
-        return new(diagonal, rest, !Precision<T>.IsDouble, wereSingle: fitSingle && (byte)lowBits != 0);
+        var rounding = new EntryRounding(diagonal, rest, !Precision<T>.IsDouble, wereSingle: fitSingle && (byte)lowBits != 0);
+        bool mayBeSingle = rounding.RestIsPrinted && rest.Significant is >= SingleDigits and <= MostSingleDigits;
+        return mayBeSingle && rounding.ArePrintedSingles(rows) ? rounding with { IsSingle = true } : rounding;
     }
 
     [MethodImpl(Hot)]
@@ -54,15 +56,14 @@ internal readonly struct EntryRounding
 
         // A short diagonal may have lost a last zero by chance.
         DiagonalIsPrinted = printed && (diagonal.Significant >= _significant - 1 || diagonal.Decimals == _decimals);
-        bool printedSingle = RestIsPrinted && rest.Significant is >= SingleDigits and <= MostSingleDigits;
-        IsSingle = areSingle || (wereSingle && !areWhole) || printedSingle;
+        IsSingle = areSingle || (wereSingle && !areWhole);
     }
 
     /// <summary>Whether some entry is no short decimal number, so that it bears the noise of arithmetic.</summary>
     public bool HasEveryDigit { [MethodImpl(Inline)] get; }
 
     /// <summary>Whether the entries are floats, or may have been.</summary>
-    public bool IsSingle { [MethodImpl(Inline)] get; }
+    public bool IsSingle { [MethodImpl(Inline)] get; private init; }
 
     public bool DiagonalIsPrinted { [MethodImpl(Inline)] get; }
 
@@ -87,4 +88,25 @@ internal readonly struct EntryRounding
     [MethodImpl(Hot)]
     public double LastDigitOf(double entry) => entry == 0 ? 0
         : DecimalDigits.PowerOfTen(Math.Max(DecimalDigits.Exponent(Math.Abs(entry)) + 1 - _significant, -_decimals));
+
+    // Whether each entry is what printing the nearest float gives, with as many digits as the entry has.
+    [MethodImpl(Hot)]
+    private bool ArePrintedSingles<T>(StoredRows<T> rows)
+        where T : unmanaged, IFloatingPointIeee754<T>
+    {
+        for (int row = 0; row < rows.Count; row++)
+        {
+            rows.Poll(row);
+            foreach (T value in rows.ValuesOf(row))
+            {
+                double entry = Precision<T>.Widen(value), gap = Math.Abs(entry - (float)entry);
+                for (double digit = LastDigitOf(entry); gap > 0.501 * digit; digit *= 10)
+                {
+                    if (Math.Abs(Math.IEEERemainder(entry, 10 * digit)) > 0.5 * digit) return false;
+                }
+            }
+        }
+
+        return true;
+    }
 }

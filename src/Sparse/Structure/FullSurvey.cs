@@ -12,6 +12,8 @@ internal readonly ref struct FullSurvey<T>
 
     public readonly MatrixSurvey Summary;
 
+    public readonly MatrixKind Kind;
+
     /// <summary>Whether some mirror images differ by rounding.</summary>
     public readonly bool MirrorsDiffer;
 
@@ -36,7 +38,7 @@ internal readonly ref struct FullSurvey<T>
         int sign = totals.Sign(kind), floating = grounds.Count(Ground.None) + grounds.Count(Ground.Rounding);
         bool negativeWeights = sign == 0 || (sign > 0 ? totals.HasPositiveEntry : totals.HasNegativeEntry);
         bool loneRowsAgree = mirrors.FixedRows > 0 || (sign > 0 ? !totals.Lone.HasNegative : !totals.Lone.HasPositive);
-        MirrorsDiffer = mirrors.Differ;
+        (Kind, MirrorsDiffer) = (kind, mirrors.Differ);
         EdgesAreDominated = kind == MatrixKind.Laplacian ? !negativeWeights : sign != 0 && !totals.FallsShort;
         Summary = new MatrixSurvey
         {
@@ -59,7 +61,7 @@ internal readonly ref struct FullSurvey<T>
     }
 
     /// <summary>A tie to the ground of under half the digits of T is faint.</summary>
-    public static double FaintShare { [MethodImpl(Inline)] get => Math.Sqrt(Precision<T>.Widen(Precision<T>.Epsilon)); }
+    private static double FaintShare { [MethodImpl(Inline)] get => Math.Sqrt(Precision<T>.Widen(Precision<T>.Epsilon)); }
 
     [MethodImpl(Inline)]
     public bool Floats(int row) => Grounds[Labels[row]] <= Ground.Rounding;
@@ -72,18 +74,22 @@ internal readonly ref struct FullSurvey<T>
         using Scope scope = Workspace.Enter(workspace);
         Span<Grounding> evidence = scope.Rent<Grounding>(grounds.Length);
         evidence.Clear();
+
+        // Entries that are short and exact have met no accident.
+        double faintShare = rounding.HasEveryDigit || rounding.IsSingle || rounding.RestIsPrinted ? FaintShare : 0;
         var totals = new Totals { HollowRow = -1, Smallest = double.PositiveInfinity };
         for (int row = 0; row < rows.Count; row++)
         {
             rows.Poll(row);
             var balance = RowBalance.Of(rows, row, rounding);
-            evidence[labels[row]].Add(balance, kind == MatrixKind.Exact ? 0 : FaintShare);
+            evidence[labels[row]].Add<T>(balance, faintShare);
             totals.Add(row, balance, rows.ValuesOf(row));
         }
 
         for (int component = 0; component < grounds.Length; component++)
         {
-            Ground ground = evidence[component].Judge(rounding.RestIsPrinted || rounding.DiagonalIsPrinted);
+            Ground ground = evidence[component].Judge(rounding);
+            totals.FallsShort |= ground >= Ground.Firm && evidence[component].FallsShort;
             grounds[component] = kind == MatrixKind.Laplacian && ground != Ground.None ? Ground.Rounding : ground;
         }
 

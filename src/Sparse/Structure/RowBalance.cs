@@ -30,6 +30,13 @@ internal readonly struct RowBalance
 
     public double Sum { [MethodImpl(Inline)] get => Diagonal + Rest; }
 
+    /// <summary>Whether the weight has at most 16 bits, as sums of whole numbers and of halves and quarters do.</summary>
+    public bool HasShortWeight
+    {
+        [MethodImpl(Inline)]
+        get => (BitConverter.DoubleToInt64Bits(Weight) & ((1L << 37) - 1)) == 0;
+    }
+
     public double Excess { [MethodImpl(Inline)] get => Math.Abs(Diagonal) - Weight; }
 
     /// <param name="rows">The matrix.</param>

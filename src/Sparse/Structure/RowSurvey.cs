@@ -25,8 +25,8 @@ internal readonly unsafe ref struct RowSurvey<T>
     /// <summary>The number of edges, those to the ground included.</summary>
     public readonly long Edges;
 
-    /// <summary>The range of all edges, and the heaviest that does not lead to the ground.</summary>
-    public readonly double Lightest, Heaviest, HeaviestInner;
+    /// <summary>The range of all edges, and of those that do not lead to the ground.</summary>
+    public readonly double Lightest, Heaviest, LightestInner, HeaviestInner;
 
     /// <summary>The least excess that is not zero, as a share of its diagonal; infinite if there is none.</summary>
     public readonly double LeastExcess;
@@ -36,15 +36,22 @@ internal readonly unsafe ref struct RowSurvey<T>
 
     public readonly bool IsSymmetric, HasPositiveEntry;
 
+    /// <summary>Whether an excess was lost in the last bits; and whether those have one sign, as a small shift's would.</summary>
+    public readonly bool HasLostExcess, Leans;
+
+    /// <param name="rows">The matrix.</param>
+    /// <param name="scope">The running call.</param>
+    /// <param name="floats">Unless it is empty, the rows that float. In the others, even the last bits count.</param>
     [MethodImpl(Standalone)]
-    public RowSurvey(scoped StoredRows<T> rows, scoped in Scope scope)
+    public RowSurvey(scoped StoredRows<T> rows, scoped in Scope scope, scoped ReadOnlySpan<bool> floats = default)
     {
         double* excesses = Excess = scope.RentPointer<double>(rows.Count);
         int* degrees = Degrees = scope.RentPointer<int>(rows.Count);
         uint* heads = DiagonalHeads = scope.RentPointer<uint>(rows.Count);
         uint leastHead = uint.MaxValue, largestHead = 0;
         double lightest = double.PositiveInfinity, heaviest = 0, mostExcess = 0, leastExcess = double.PositiveInfinity;
-        long skew = 0, ends = 0;
+        double slightest = double.PositiveInfinity;
+        long skew = 0, ends = 0, above = 0, below = 0;
         IsFinite = true;
         for (int row = 0; row < rows.Count; row++)
         {
@@ -73,11 +80,17 @@ internal readonly unsafe ref struct RowSurvey<T>
             }
 
             double excess = ExcessOf(diagonal, sum, degree);
+            if (excess == 0)
+            {
+                (above, below) = (above + (diagonal > sum ? 1 : 0), below + (diagonal < sum ? 1 : 0));
+                if (!floats.IsEmpty && !floats[row]) excess = diagonal - sum;
+            }
+
             if (excess != 0)
             {
                 IsFinite &= double.IsFinite(excess);
                 (degree, ends, leastExcess) = (degree + 1, ends + 1, double.MinNative(leastExcess, excess / Math.Abs(diagonal)));
-                (lightest, mostExcess) = (double.MinNative(lightest, Math.Abs(excess)), double.MaxNative(mostExcess, excess));
+                (slightest, mostExcess) = (double.MinNative(slightest, Math.Abs(excess)), double.MaxNative(mostExcess, excess));
             }
 
             uint head = heads[row] = (uint)(BitConverter.DoubleToUInt64Bits(diagonal) << 1 >> 33);
@@ -85,7 +98,10 @@ internal readonly unsafe ref struct RowSurvey<T>
             (excesses[row], degrees[row], ends) = (excess, degree, ends + degree);
         }
 
-        (Lightest, Heaviest, HeaviestInner) = (lightest, Math.Max(heaviest, mostExcess), heaviest);
+        (LightestInner, HeaviestInner) = (lightest, heaviest);
+        (Lightest, Heaviest) = (Math.Min(lightest, slightest), Math.Max(heaviest, mostExcess));
+        HasLostExcess = above + below > 0;
+        Leans = (above == 0 || below == 0) && above + below >= Grounding.OneSidedRows;
         (LeastExcess, Edges, IsSymmetric) = (leastExcess, ends / 2, skew == 0);
         (LeastDiagonal, LargestDiagonal) = (FromHead(leastHead + 1), FromHead(largestHead));
     }

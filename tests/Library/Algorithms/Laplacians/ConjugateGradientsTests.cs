@@ -74,11 +74,15 @@ public sealed class ConjugateGradientsTests
     [InlineData(1e30)]
     public void Heavy_rows_do_not_hide_the_others(double penalty)
     {
-        CsrMatrix<double> matrix = Grid(9).Laplacian<double>().Map((i, j, value) => i == j && i % 8 == 0 ? value + penalty : value);
+        CsrMatrix<double> matrix = Grid(9).Laplacian<double>().Map((i, j, a) => i == j && i % 8 == 0 ? a + penalty : a);
         double[] rhs = [100 * penalty, 0, 0, 0, 0, 0, 0, 0, 20 * penalty], x = new double[9];
         double[] expected = [100, 90, 80, 70, 60, 50, 40, 30, 20];
         Assert.True(ConjugateGradients.Solve(matrix, new JacobiPreconditioner<double>(matrix), rhs, x).Converged);
         AssertClose(expected, x, 1e-5);
+        CsrMatrix<float> single = matrix.Narrowed();
+        float[] singleRhs = [.. rhs.Select(entry => (float)entry)], singleX = new float[9];
+        Assert.True(ConjugateGradients.Solve(single, new JacobiPreconditioner<float>(single), singleRhs, singleX).Converged);
+        AssertClose(expected, [.. singleX.Select(entry => (double)entry)], 0.01);
         using var factor = new LaplacianFactor<double>(matrix);
         Assert.True(ConjugateGradients.Solve(matrix, factor, rhs, x).Converged);
         AssertClose(expected, x, 1e-5);
@@ -95,6 +99,8 @@ public sealed class ConjugateGradientsTests
         double[] x = new double[3];
         Assert.True(ConjugateGradients.Solve(new Diagonal([-1, -2, -4]), [1, 1, 1], x).Converged);
         AssertClose([-1, -0.5, -0.25], x, 1e-12);
+        var jacobi = new JacobiPreconditioner<double>([-1, -2, -4]);
+        Assert.Equal(1, ConjugateGradients.Solve(new Diagonal([-1, -2, -4]), jacobi, [1, 1, 1], x).Iterations);
     }
 
     [Fact]

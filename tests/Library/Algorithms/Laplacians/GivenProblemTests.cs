@@ -23,6 +23,7 @@ public sealed class GivenProblemTests
     [InlineData(-1, 1)]
     [InlineData(1e6, 1e-9)]
     [InlineData(1, 1e30)]
+    [InlineData(1e13 / 3, 1)]
     public void Fixed_values_as_rows_of_the_identity(double weight, double one)
     {
         CsrMatrix<double> matrix = Grid(5).Laplacian<double>().Map((i, j, a) => i % 4 != 0 ? weight * a : i == j ? one : 0);
@@ -80,6 +81,40 @@ public sealed class GivenProblemTests
         using var solver = new LaplacianSolver<double>(matrix);
         Assert.True(solver.Solve(ones, x) is { Converged: true, Assumptions: Assumptions.None, Inconsistency: 0 });
         AssertClose(ones, [.. x.Select(entry => entry * (matrix[0, 0] - 2))], 1e-7);
+    }
+
+    [Theory]
+    [InlineData(156.25, 0.01)]
+    [InlineData(204.1, 0.1)]
+    [InlineData(1.234, 0.001)]
+    [InlineData(976.5625, 1e-4)]
+    public void A_potential_in_the_last_typed_digit_is_meant(double weight, double shift)
+    {
+        CsrMatrix<double> matrix = Grid(4, 4).Laplacian<double>().Map((_, _, a) => weight * a).Shifted(shift).Printed("G9");
+        AssertAnswer(matrix, [.. Enumerable.Repeat(shift, 16)], [.. Enumerable.Repeat(1.0, 16)], Assumptions.None);
+    }
+
+    [Fact]
+    public void A_shift_of_two_units_in_the_last_place_of_a_float_is_meant()
+    {
+        const float Shift = 1f / (1 << 20);
+        using var solver = new LaplacianSolver<float>(Grid(6, 6).Laplacian<float>().Shifted(Shift));
+        float[] x = new float[36];
+        Assert.True(solver.Solve([.. Enumerable.Repeat(Shift, 36)], x) is { Converged: true, Inconsistency: 0 });
+        Assert.All(x, entry => Assert.Equal(1, entry, 1e-4f));
+    }
+
+    [Theory]
+    [InlineData(1)]
+    [InlineData(-1)]
+    public void A_penalty_does_not_hide_the_load_on_a_stiff_part(double sign)
+    {
+        CsrMatrix<double> path = new EdgeList(6).Add(0, 1).Add(1, 2).Add(2, 3, 1e10).Add(3, 4).Add(4, 5).Laplacian<double>();
+        CsrMatrix<double> matrix = path.Map((i, j, value) => (sign * value) + (i == j && i % 5 == 0 ? 1e30 : 0));
+        using var solver = new LaplacianSolver<double>(matrix);
+        double[] x = new double[6];
+        Assert.True(solver.Solve([1e30, 0, 0, 0, 0, 0], x).Converged);
+        AssertClose([1, 0.75, 0.5, 0.5, 0.25, 0], x, 1e-7);
     }
 
     [Fact]

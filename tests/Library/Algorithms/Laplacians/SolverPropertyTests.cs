@@ -118,6 +118,34 @@ public sealed class SolverPropertyTests
         }
     }
 
+    [Fact]
+    public void A_shift_counts_in_heavy_rows_too()
+    {
+        // Whole weights of up to 2²⁰ make the shift as little as four units in the last place, and leave it exact.
+        const double Shift = 1.0 / (1 << 28);
+        for (int seed = 0; seed < Seeds; seed++)
+        {
+            EdgeList graph = Grid(12, 12).Weighted(3, seed);
+            for (int e = 0; e < graph.Weights.Count; e++) graph.Weights[e] = Math.Ceiling(1000 * graph.Weights[e]);
+            double[] x = Solve(graph.Laplacian<double>().Shifted(Shift), [.. Enumerable.Repeat(Shift, 144)]);
+            AssertNear([.. Enumerable.Repeat(1.0, 144)], x, 1e-6);
+        }
+    }
+
+    [Fact]
+    public void Printing_does_not_hide_a_null_vector_beside_the_constants()
+    {
+        for (int seed = 0; seed < Seeds; seed++)
+        {
+            CsrMatrix<double> differences = Grid(9).Weighted(0.2, seed).Laplacian<double>().Map((i, _, a) => i % 8 == 0 ? 0 : a);
+            CsrMatrix<double> matrix = Gram(differences, 0), printed = matrix.Printed("G8");
+            double[] rhs = matrix.RightHandSide(seed);
+            AssertNear(LeastNormSolution(matrix, rhs), Solve(printed, rhs), 1e-3);
+            using var solver = new LaplacianSolver<double>(printed);
+            Assert.Equal(StopReason.Singular, solver.Solve([1, 0, 0, 0, 0, 0, 0, 0, -1], new double[9]).StopReason);
+        }
+    }
+
     [Theory]
     [InlineData(8)]
     [InlineData(15)]

@@ -24,7 +24,7 @@ public sealed class MatrixSurveyTests
     [Theory]
     [InlineData("G4", 4)]
     [InlineData("G6", 6)]
-    [InlineData("E7", 7)]
+    [InlineData("E7", 8)]
     [InlineData("G12", 12)]
     [InlineData("F5", 7)]
     public void A_printed_laplacian_is_one_by_assumption(string format, int digits)
@@ -58,6 +58,8 @@ public sealed class MatrixSurveyTests
         Assert.True(MatrixSurvey.Of(single.Printed("G5")) is { IsLaplacian: true, RoundedComponents: 1, Digits: 5 });
         Assert.True(MatrixSurvey.Of(single.Widened()) is { IsLaplacian: true, RoundedComponents: 1, Digits: 7 });
         Assert.True(MatrixSurvey.Of(single.Widened().Printed("G9")) is { IsLaplacian: true, Digits: 7 });
+        CsrMatrix<double> shortest = single.Widened().Map((_, _, value) => double.Parse($"{(float)value}", provider: null));
+        Assert.True(MatrixSurvey.Of(shortest) is { IsLaplacian: true, Digits: 7 });
     }
 
     [Theory]
@@ -84,6 +86,10 @@ public sealed class MatrixSurveyTests
         CsrMatrix<double> stiff = Path.Map((_, _, value) => 1e10 * value);
         Assert.False(MatrixSurvey.Of(stiff.Map((i, j, value) => i == j ? value + Math.Cos(i) : value)).IsLaplacian);
         Assert.False(MatrixSurvey.Of(stiff.Map((i, j, value) => i + j == 0 ? value + 1 : value)).IsLaplacian);
+
+        // Nine digits could be a float's, but these are not.
+        CsrMatrix<double> wavy = Path.Map((i, j, value) => (12345.6789 * value) + (i == j ? 0.004 * Math.Sin(i) : 0));
+        Assert.True(MatrixSurvey.Of(wavy.Printed("F4")) is { IsLaplacian: false, Digits: 9 });
 
         // Each row alone could be rounded so, but not all of them in one direction, nor one among exact ones.
         EdgeList prices = Grid(400).Add(0, 399).Weighted(0.3, seed: 1);
