@@ -55,7 +55,8 @@ internal readonly unsafe struct Blocking<T, V>
 
             // A weighted sum of rows needs no slabs, except to keep floats from drifting.
             bool isWhole = Method == ProductMethod.OneRow && Precision<T>.IsDouble;
-            Depth = isWhole ? product.Depth : Even(product.Depth, MaxDotLength, 16);
+            int length = Precision<T>.IsDouble ? MaxDotLength : Math.Min(MaxDotLength, LongSum.Run * V.Count);
+            Depth = isWhole ? product.Depth : Even(product.Depth, length, 16);
             PacksA = Method == ProductMethod.FewRows && product.A.TermsAreRows;
             PacksB = Method == ProductMethod.FewColumns && product.B.TermsAreRows;
             return;
