@@ -5,6 +5,9 @@ internal sealed class DenseCommand : ToolCommand
     // Entries with so many digits are as good as a double.
     private const int FullDigits = 15;
 
+    // Entries with so many digits may be floats, and all large floats are short binary fractions.
+    private const int SingleDigits = 7;
+
     private readonly Argument<string> _file = Flags.File("FILE", $"A matrix, which is made dense: {Inputs.Kinds}.");
 
     private readonly Option<Function?> _function =
@@ -63,7 +66,8 @@ internal sealed class DenseCommand : ToolCommand
         MatrixSurvey survey = input.Survey(job);
         if (survey.Symmetry != Symmetry.Exact) job.Report.Assumed(Assumptions.Symmetrized);
         double[,] a = input.ToDense(), result = Job.Allocate(input.Rows, input.Rows, "The result");
-        double rounding = job.Has(_exact) || IsMeantAsWritten(job, input, a) ? 0 : survey.Rounding;
+        double rounding = job.Has(_exact) || AreBinaryFractions(input, survey) || IsMeantAsWritten(job, input, a)
+            ? 0 : survey.Rounding;
         Conditioning conditioning = job.Timed("Computing", () => Compute(job, input, function, a, result, rounding));
 
         (string name, double frobeniusNorm) = (Flags.Kebab($"{function}"), Norms.Frobenius<double>(result));
@@ -76,9 +80,31 @@ internal sealed class DenseCommand : ToolCommand
                 .Fields(new { conditioning.Rank, conditioning.Condition });
         }
 
-        if (conditioning.Nullity > 0)
-            job.Report.Note($"{Show.Count(conditioning.Nullity, "eigenvalue")} counted as zero{Rounded(job, input)}.");
+        if (function is not (Function.Exp or Function.Abs)) AddNotes(job, input, function, conditioning, rounding);
         output?.Write(result);
+    }
+
+    private static void AddNotes(Job job, Input input, Function function, Conditioning conditioning, double rounding)
+    {
+        string verdict = function == Function.Sqrt ? "cannot be told from zero" : "counted as zero";
+        if (conditioning.Nullity > 0)
+            job.Report.Note($"{Show.Count(conditioning.Nullity, "eigenvalue")} {verdict}{Rounded(job, input, rounding)}.");
+        else if (function is not (Function.Sqrt or Function.Cholesky) && conditioning.Condition * rounding > 1)
+            job.Report.Note("The entries were taken as exact. If they were rounded, the result may have no correct digit.");
+        if (conditioning.NegativeEigenvalues > 0)
+            job.Report.Note($"The matrix has {Show.Count(conditioning.NegativeEigenvalues, "negative eigenvalue")}.");
+    }
+
+    // Rounding to decimals does not leave only numbers such as 156.25 and 1.125.
+    private static bool AreBinaryFractions(Input input, MatrixSurvey survey)
+    {
+        if (survey.Digits >= SingleDigits) return false;
+        foreach (double value in input.Values)
+        {
+            if (!double.IsInteger(value * 64)) return false;
+        }
+
+        return true;
     }
 
     // A definite matrix with a single fraction in it, such as a correlation of 0.9999, was written by hand and not rounded.
@@ -95,14 +121,14 @@ internal sealed class DenseCommand : ToolCommand
         return fraction != 0 && Conditioning.Of(a, 0, job.Workspace, job.Cancellation).IsPositiveDefinite;
     }
 
-    private Conditioning Compute(Job job, Input input, Function function, double[,] a, double[,] result, double rounding)
+    private static Conditioning Compute(Job job, Input input, Function function, double[,] a, double[,] result, double rounding)
     {
         (Workspace workspace, CancellationToken token) = (job.Workspace, job.Cancellation);
         Conditioning conditioning = default;
         if (function is Function.Log or Function.InverseSqrt or Function.Cholesky)
         {
             conditioning = Conditioning.Of(a, rounding, workspace, token);
-            RequireFullRank(job, input, function, conditioning);
+            RequireFullRank(job, input, function, conditioning, rounding);
         }
 
         switch (function)
@@ -120,7 +146,7 @@ internal sealed class DenseCommand : ToolCommand
         return conditioning;
     }
 
-    private void RequireFullRank(Job job, Input input, Function function, Conditioning conditioning)
+    private static void RequireFullRank(Job job, Input input, Function function, Conditioning conditioning, double rounding)
     {
         if (conditioning.Nullity == 0 || conditioning.NegativeEigenvalues > 0) return;
         string wayOut = function switch
@@ -131,11 +157,11 @@ internal sealed class DenseCommand : ToolCommand
         };
         throw new UsageException(
             $"{input.Name} is singular and not positive definite: its rank is {conditioning.Rank} of {input.Rows}"
-            + $"{Rounded(job, input)}{wayOut}.");
+            + $"{Rounded(job, input, rounding)}{wayOut}.");
     }
 
-    private string Rounded(Job job, Input input) => job.Has(_exact) || input.Survey(job).Digits >= FullDigits ? ""
-        : $", to the {input.Survey(job).Digits} digits of the entries (see --exact)";
+    private static string Rounded(Job job, Input input, double rounding) =>
+        rounding == 0 || input.Survey(job).Digits >= FullDigits ? "" : ", to the digits that the entries carry (see --exact)";
 
     private static void RequireDefinite(Input input, CholeskyResult result)
     {

@@ -164,7 +164,7 @@ public static unsafe class Cholesky
         int order = a.Height;
         bool isWhole = done == order;
         bool maybeSingular = isWhole
-            ? new ScaledFactor<T>(upper, scope).Smallest(SingularitySteps) <= 4 * Conditioning.LargestZero<T>(order)
+            ? new ScaledFactor<T>(upper, scope).Smallest(SingularitySteps) <= 4 * ZeroEigenvalues.Largest<T>(order)
             : (weakest >= 0 || T.Abs(upper[done, done]) <= WeakShare<T>() * a[done, done]) && IsFinite(a);
         int? rank = null;
         if (maybeSingular && Conditioning.Of(a, 0, scope.Workspace) is { Nullity: > 0, NegativeEigenvalues: 0 } singular)

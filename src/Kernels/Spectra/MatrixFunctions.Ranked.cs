@@ -8,7 +8,8 @@ public static partial class MatrixFunctions
     /// <param name="a">The matrix, n × n. Only its lower triangle is read.</param>
     /// <param name="destination">Receives the result, n × n. Both triangles are filled.</param>
     /// <param name="rounding">
-    /// The relative error of the entries, if they are coarser than their type: 5e-6 for six printed digits.
+    /// The relative error that the entries may have, if they are coarser than their type: 5e-6 for six printed digits.
+    /// It lowers the rank only where the eigenvalues show that the entries were rounded.
     /// </param>
     /// <param name="workspace">Scratch and threads; without one, pooled scratch and the caller's thread.</param>
     /// <param name="cancellationToken">Stops the call and leaves the destination undefined.</param>
@@ -50,7 +51,7 @@ public static partial class MatrixFunctions
         ReadOnlySpan2D<T> a, Span2D<T> destination, Workspace? workspace = null, CancellationToken cancellationToken = default)
         where T : unmanaged, IFloatingPointIeee754<T> => Log(a, destination, rounding: 0, workspace, cancellationToken);
 
-    /// <summary>Computes the semidefinite square root. Eigenvalues that rounding explains count as 0.</summary>
+    /// <summary>Computes the semidefinite square root. Negative eigenvalues that rounding explains count as 0.</summary>
     /// <inheritdoc cref="PseudoInverse"/>
     [MethodImpl(Inline)]
     [OverloadResolutionPriority(-1)]

@@ -11,6 +11,12 @@ internal static class RankedFunction
     // The usual solver can lose the spread of the diagonal as a factor. It may lose this much, while six digits are left.
     private const double HarmlessSpread = 1024, HarmlessError = 1e-6;
 
+    // A scaled matrix with an eigenvalue below this is indefinite in its leading digits, and not by an error in its last ones.
+    private const double ClearlyNegative = -0.01;
+
+    // What cancellation leaves in one row is all of about one size: within this factor.
+    private const double NoiseSpread = 1024;
+
     internal enum Kind
     {
         Log,
@@ -33,19 +39,24 @@ internal static class RankedFunction
         Span2D<double> wide = Equilibration.Widen(a, scope), vectors = scope.RentMatrix<double>(a.Height, a.Height);
         Span<double> units = scope.Rent<double>(a.Height), values = scope.Rent<double>(a.Height);
         double spread = Equilibration.FindUnits(wide, units, scope.Workspace);
-        Conditioning conditioning = Conditioning.Judge<T>(wide, units, rounding, scope.Workspace);
+        Span<double> zeroUnits = scope.Rent<double>(a.Height);
+        units.CopyTo(zeroUnits);
+        ZeroEigenvalues zeros = ZeroEigenvalues.Find<T>(wide, zeroUnits, known: 0, rounding, scope.Workspace);
+        Conditioning conditioning = zeros.Conditioning;
 
-        // Rows that cancelled to nothing, as in a conditional covariance, hold the rounding of the others and have no unit.
+        // Rows that cancelled, as in a conditional covariance, hold the rounding of the others and have no unit.
+        bool hasCancelled = false;
         if (conditioning.NegativeEigenvalues > 0 && kind is Kind.Sqrt or Kind.PseudoInverseSqrt)
         {
-            Span<double> common = scope.Rent<double>(a.Height);
-            common.Fill(Vectors.MaxAbs<double>(units));
-            double cancellation = Math.Min(rounding, 2 * Precision<float>.Epsilon);
-            Conditioning unscaled = Conditioning.Judge<T>(wide, common, cancellation, scope.Workspace);
-            if (unscaled.NegativeEigenvalues == 0)
+            double unit = Vectors.MaxAbs<double>(units), known = EntryNoise.IsOfFloats(rounding) ? rounding : 0;
+            double noise = Math.Max(Semidefinite.RoundingTolerance<T>(a.Height), 8 * known) * unit * unit;
+            if (zeros.Smallest > ClearlyNegative || ShowsCancellation(wide, noise))
             {
-                common.CopyTo(units);
-                (conditioning, spread) = (unscaled, 1);
+                Span<double> common = scope.Rent<double>(a.Height);
+                common.Fill(unit);
+                Conditioning unscaled = ZeroEigenvalues.Find<T>(wide, common, known, suspected: 0, scope.Workspace).Conditioning;
+                hasCancelled = unscaled.NegativeEigenvalues == 0;
+                if (hasCancelled) (conditioning, spread) = (unscaled, 1);
             }
         }
 
@@ -59,7 +70,9 @@ internal static class RankedFunction
             if (!T.IsFinite(Precision<T>.Of(value))) MatrixFunctions.ThrowBeyondRange<T>();
         }
 
-        ClearZeros(values, vectors, units, conditioning, scope);
+        int cleared = kind == Kind.Sqrt ? zeros.Certain : conditioning.Nullity;
+        if (hasCancelled) ClearCancelled(values[..conditioning.Nullity], keepsLarger: kind == Kind.Sqrt);
+        else ClearZeros(values, vectors, zeroUnits, conditioning.NegativeEigenvalues, cleared, scope);
         RequireDomain(kind, values, conditioning);
         foreach (ref double value in values) value = Image<T>(kind, value);
         SymmetricEigen.Compose<double>(values, vectors, wide, scope.Workspace);
@@ -74,14 +87,46 @@ internal static class RankedFunction
         return conditioning;
     }
 
+    // The signs of it are a negative variance, or a row that is noise throughout, even where it meets a row that is not.
+    [MethodImpl(Hot)]
+    private static bool ShowsCancellation(ReadOnlySpan2D<double> a, double noise)
+    {
+        Poller poller = default;
+        for (int i = 0; i < a.Height; i++)
+        {
+            poller.Count(a.Height);
+            if (a[i, i] < 0) return true;
+            ReadOnlySpan<double> row = a.GetRowSpan(i);
+            double largest = Vectors.MaxAbs(row);
+            if (largest > noise || (row[i] > 0 && largest > NoiseSpread * row[i])) continue;
+            for (int j = 0; j < row.Length; j++)
+            {
+                if (row[j] != 0 && a[j, j] > noise) return true;
+            }
+        }
+
+        return false;
+    }
+
+    // The most negative eigenvalue shows the size of the noise, and one that is several times larger may be real.
+    [MethodImpl(Hot)]
+    private static void ClearCancelled(Span<double> zeros, bool keepsLarger)
+    {
+        double noise = keepsLarger && !zeros.IsEmpty ? -4 * zeros[0] : double.PositiveInfinity;
+        foreach (ref double value in zeros)
+        {
+            if (value <= noise) value = 0;
+        }
+    }
+
     // The zeros are the eigenvalues that are smallest in the units of their own vectors, which need not be the smallest.
     [MethodImpl(Hot)]
     private static void ClearZeros(
-        Span<double> values, ReadOnlySpan2D<double> vectors, ReadOnlySpan<double> units, Conditioning conditioning, Scope scope)
+        Span<double> values, ReadOnlySpan2D<double> vectors, ReadOnlySpan<double> units, int first, int count, Scope scope)
     {
         Span<double> shares = scope.Rent<double>(values.Length);
         Span<int> order = scope.Rent<int>(values.Length);
-        if (conditioning.Nullity == 0) return;
+        if (count == 0) return;
         shares.Clear();
         Poller poller = default;
         for (int i = 0; i < values.Length; i++)
@@ -93,7 +138,7 @@ internal static class RankedFunction
 
         for (int k = 0; k < values.Length; k++) (order[k], shares[k]) = (k, values[k] / shares[k]);
         shares.Sort(order);
-        foreach (int k in order.Slice(conditioning.NegativeEigenvalues, conditioning.Nullity)) values[k] = 0;
+        foreach (int k in order.Slice(first, count)) values[k] = 0;
     }
 
     [MethodImpl(Hot)]
