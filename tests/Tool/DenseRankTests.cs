@@ -45,6 +45,10 @@ public class DenseRankTests : ToolTest
     }
 
     [Fact]
+    public void Multiples_of_one_weight_are_exact_even_below_a_gap() =>
+        Assert.Equal(2, Json("dense - --function pseudo-inverse", "1.1 110\n110 11001.1\n").Number("rank"));
+
+    [Fact]
     public void Binary_fractions_are_exact_even_below_a_gap() =>
         Assert.Equal(2, Json("dense - --function pseudo-inverse", "1000.25 1000.5\n1000.5 1000.75\n").Number("rank"));
 }

@@ -66,8 +66,8 @@ internal sealed class DenseCommand : ToolCommand
         MatrixSurvey survey = input.Survey(job);
         if (survey.Symmetry != Symmetry.Exact) job.Report.Assumed(Assumptions.Symmetrized);
         double[,] a = input.ToDense(), result = Job.Allocate(input.Rows, input.Rows, "The result");
-        double rounding = job.Has(_exact) || AreBinaryFractions(input, survey) || IsMeantAsWritten(job, input, a)
-            ? 0 : survey.Rounding;
+        bool isExact = job.Has(_exact) || HaveCommonStep(input, survey) || IsMeantAsWritten(job, input, a);
+        double rounding = isExact ? 0 : survey.Rounding;
         Conditioning conditioning = job.Timed("Computing", () => Compute(job, input, function, a, result, rounding));
 
         (string name, double frobeniusNorm) = (Flags.Kebab($"{function}"), Norms.Frobenius<double>(result));
@@ -95,13 +95,21 @@ internal sealed class DenseCommand : ToolCommand
             job.Report.Note($"The matrix has {Show.Count(conditioning.NegativeEigenvalues, "negative eigenvalue")}.");
     }
 
-    // Rounding to decimals does not leave only numbers such as 156.25 and 1.125.
-    private static bool AreBinaryFractions(Input input, MatrixSurvey survey)
+    // Rounding to decimals does not leave only binary fractions such as 156.25, nor only multiples of a weight such as 1.001.
+    private static bool HaveCommonStep(Input input, MatrixSurvey survey)
     {
         if (survey.Digits >= SingleDigits) return false;
-        foreach (double value in input.Values)
+
+        // A smallest entry of one digit may be the last place, or divide the others by chance.
+        bool isWeight = !AreMultiples([survey.Smallest], Math.Pow(10, Math.Floor(Math.Log10(survey.Smallest))));
+        return AreMultiples(input.Values, 1.0 / 64) || (isWeight && AreMultiples(input.Values, survey.Smallest));
+    }
+
+    private static bool AreMultiples(ReadOnlySpan<double> values, double step)
+    {
+        foreach (double value in values)
         {
-            if (!double.IsInteger(value * 64)) return false;
+            if (Math.Abs(Math.IEEERemainder(value, step)) > 1e-14 * Math.Abs(value)) return false;
         }
 
         return true;

@@ -87,7 +87,7 @@ internal static class RankedFunction
         return conditioning;
     }
 
-    // The signs of it are a negative variance, or a row that is noise throughout, even where it meets a row that is not.
+    // The signs of it are a variance that is gone, or a row that is noise throughout, even where it meets a row that is not.
     [MethodImpl(Hot)]
     private static bool ShowsCancellation(ReadOnlySpan2D<double> a, double noise)
     {
@@ -95,10 +95,10 @@ internal static class RankedFunction
         for (int i = 0; i < a.Height; i++)
         {
             poller.Count(a.Height);
-            if (a[i, i] < 0) return true;
             ReadOnlySpan<double> row = a.GetRowSpan(i);
             double largest = Vectors.MaxAbs(row);
-            if (largest > noise || (row[i] > 0 && largest > NoiseSpread * row[i])) continue;
+            if (row[i] <= 0 && largest > 0) return true;
+            if (largest > noise || largest > NoiseSpread * row[i]) continue;
             for (int j = 0; j < row.Length; j++)
             {
                 if (row[j] != 0 && a[j, j] > noise) return true;

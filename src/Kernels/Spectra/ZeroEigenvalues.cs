@@ -16,8 +16,8 @@ internal readonly struct ZeroEigenvalues
     // Noise gives five zeros the same sign about once in ten thousand times. So many are a shift that was meant.
     private const int MostOfOneSign = 4;
 
-    // The two lowest eigenvalues of a cantilever are a factor of 39 apart, which is 5 times the next step.
-    private const double WideGap = 50, Abruptness = 10;
+    // The lowest eigenvalues of a beam can be a factor of 81 apart, which is 10.5 times the step after them.
+    private const double WideGap = 50, Abruptness = 12;
 
     /// <summary>The rank and the signs. The zeros come after the negative eigenvalues.</summary>
     public Conditioning Conditioning { get; private init; }
@@ -88,7 +88,7 @@ internal readonly struct ZeroEigenvalues
     {
         double wrongSide = WrongSide(noisy);
         return wrongSide <= noise.Likely
-            || (wrongSide <= noise.Possible && IsGap(noisy, Within(noisy, 2 * wrongSide), WideGap, abruptness: 0));
+            || (wrongSide <= noise.Possible && Gap(noisy, Within(noisy, 2 * wrongSide)) >= WideGap);
     }
 
     // Grows the zeros by the next smallest eigenvalue while noise explains it, and returns the last cluster that stood apart.
@@ -107,21 +107,22 @@ internal readonly struct ZeroEigenvalues
         return found;
     }
 
-    // Fixed decimals narrow the gap on a unit diagonal. But some must be left there, or it is only a gap between units.
-    [MethodImpl(Hot)]
-    private static bool IsApart(ReadOnlySpan<double> values, ReadOnlySpan<double> noisy, Places cluster) =>
-        cluster.Count > 0 && (IsGap(values, cluster, WideGap, Abruptness)
-            || (IsGap(noisy, cluster, WideGap, abruptness: 0) && IsGap(values, cluster, WideGap / 5, Abruptness / 2)));
-
     // A spectrum that decays fast but smoothly has wide steps too, so a gap must also be wider than the step after it.
     [MethodImpl(Hot)]
-    private static bool IsGap(ReadOnlySpan<double> values, Places cluster, double width, double abruptness)
+    private static bool IsApart(ReadOnlySpan<double> values, ReadOnlySpan<double> noisy, Places cluster)
     {
-        if (cluster.Count == 0 || cluster.Count == values.Length) return false;
-        Places next = cluster.Grown(values);
-        double step = next.Count < values.Length ? next.Grown(values).Largest(values) / next.Largest(values) : 1;
-        return next.Largest(values) >= Math.Max(width, abruptness * step) * cluster.Largest(values);
+        if (cluster.Count == values.Length) return false;
+        double gap = Gap(values, cluster), wide = Math.Max(WideGap, Abruptness * Gap(values, cluster.Grown(values)));
+
+        // Fixed decimals narrow the gap on a unit diagonal. But some must be left there, or it is only a gap between units.
+        return gap >= wide || (gap >= wide / 5 && Gap(noisy, cluster) >= wide);
     }
+
+    // The factor from a cluster to the next eigenvalue, or 1 if either is missing.
+    [MethodImpl(Hot)]
+    private static double Gap(ReadOnlySpan<double> values, Places cluster) =>
+        cluster.Count == 0 || cluster.Count == values.Length ? 1
+        : cluster.Grown(values).Largest(values) / cluster.Largest(values);
 
     // The largest eigenvalue is never among them, unless the matrix is zero.
     [MethodImpl(Hot)]

@@ -13,10 +13,12 @@ public sealed class RoundedRankTests
     [Fact, Large]
     public void A_long_smooth_spectrum_is_kept() => AssertBrownianIsKept(400, 5e-4);
 
-    [Fact]
-    public void A_beam_is_not_singular()
+    [Theory]
+    [InlineData(2)]
+    [InlineData(1)]
+    public void A_beam_is_not_singular(int corner)
     {
-        double[,] second = Matrix(20, (i, j) => i == j ? 2 : Math.Abs(i - j) == 1 ? -1 : 0);
+        double[,] second = Matrix(20, (i, j) => i == 0 ? corner : i == j ? 2 : Math.Abs(i - j) == 1 ? -1 : 0);
         Conditioning beam = Conditioning.Of(Reference.Rounded<double>(Reference.Product<double>(second, second), 1.125), 5e-4);
         Assert.True(beam.IsPositiveDefinite);
     }
@@ -79,6 +81,14 @@ public sealed class RoundedRankTests
         double[,] a = { { 1e16, coupling, 0 }, { coupling, 1, 2 }, { 0, 2, 1 } }, root = new double[3, 3];
         Contracts.Refuses("a", () => MatrixFunctions.Sqrt<double>(a, root), "semidefinite");
         Contracts.Refuses("a", () => MatrixFunctions.PseudoInverseSqrt<double>(a, root), "semidefinite");
+    }
+
+    [Fact]
+    public void The_root_forgives_a_variance_that_cancelled_exactly()
+    {
+        double[,] a = { { 4, 1e-10 }, { 1e-10, 0 } }, root = new double[2, 2];
+        MatrixFunctions.Sqrt<double>(a, root);
+        Reference.AssertClose<double>(a, Reference.Product<double>(root, root), 1e-14);
     }
 
     [Fact]
