@@ -68,7 +68,7 @@ public sealed partial class LaplacianFactor<T>
 
         using Scope scope = Workspace.Enter(workspace);
         var inverse = new Factorization<T>.Preconditioned(Prepared.Approximate, scope);
-        options = options with { Tolerance = options.Tolerance ?? 1e-4 };
+        options = options with { Tolerance = options.Tolerance ?? 1e-4, IsEstimate = true };
         Span<double> high = scope.Rent<double>(1), low = scope.Rent<double>(1);
         workspace = scope.Workspace;
         EigenResult top = Lanczos.Eigenvalues(inverse, high, SpectrumEnd.Largest, options, workspace, cancellationToken);

@@ -24,8 +24,11 @@ internal ref partial struct BlockDavidson
         /// <summary>An eigenvalue lies within this distance of the value.</summary>
         public double Bound;
 
-        /// <summary>xᵀ·S·x for the row sizes S: rounding the entries moves the value by up to ε times this.</summary>
+        /// <summary>xᵀ·S·x for the row sizes S, which the slack of the preconditioner follows.</summary>
         public double Size;
+
+        /// <summary>|x|ᵀ·|A|·|x|: rounding the entries moves the value by up to ε times this.</summary>
+        public double Terms;
 
         /// <summary>The length of what was taken out of the residual along other Ritz vectors.</summary>
         public double Overlap;
@@ -88,7 +91,7 @@ internal ref partial struct BlockDavidson
         pair.IsOpen = length > Goal(pair);
         if (!pair.IsOpen || length > Rounding * _norm) return;
 
-        pair.Size = SizeOf(vector);
+        Weigh(ref pair, vector);
         pair.IsOpen = _problem.SolvesExactly || !StandsApart(i);
         pair.NeedsSolve = pair.IsOpen;
         if (pair.NeedsSolve) pair.Overlap = length * RemoveNearerVectors(pair, residual);
@@ -110,12 +113,13 @@ internal ref partial struct BlockDavidson
     }
 
     [MethodImpl(Hot)]
-    private readonly double SizeOf(ReadOnlySpan<double> vector)
+    private readonly void Weigh(ref Pair pair, ReadOnlySpan<double> vector)
     {
         using Scope scope = Workspace.Enter(_workspace);
         Span<double> weighted = scope.Rent<double>(_order);
         Vectors.MultiplyEach(vector, _problem.RowSizes, weighted);
-        return Vectors.Dot(vector, weighted);
+        pair.Size = Vectors.Dot(vector, weighted);
+        pair.Terms = _problem.Terms(vector, pair.Size);
     }
 
     // A residual has only rounding errors along Ritz vectors, but the inverse would magnify those that are near the shift.
@@ -143,7 +147,7 @@ internal ref partial struct BlockDavidson
     [MethodImpl(Hot)]
     private readonly double Goal(in Pair pair)
     {
-        double size = Math.Max(Math.Abs(pair.Value), Precision<double>.Epsilon * pair.Size), distance = Distance(pair);
+        double size = Math.Max(Math.Abs(pair.Value), Precision<double>.Epsilon * pair.Terms), distance = Distance(pair);
         return Math.Min(Acceptable(pair), Math.Max(_tolerance * Math.Min(size, distance), Rounding * Math.Max(size, distance)));
     }
 
@@ -152,7 +156,7 @@ internal ref partial struct BlockDavidson
     [MethodImpl(Hot)]
     private readonly double Acceptable(in Pair pair)
     {
-        double size = Math.Abs(pair.Value), unavoidable = Rounding * pair.Size;
+        double size = Math.Abs(pair.Value), unavoidable = Rounding * pair.Terms;
         if (_problem.HasRelativeEntries) unavoidable = Math.Min(unavoidable, Math.Max(Math.Sqrt(_tolerance), Rounding) * size);
         return Math.Max(_tolerance * size, unavoidable);
     }
@@ -165,7 +169,7 @@ internal ref partial struct BlockDavidson
         {
             ref Pair pair = ref _pairs[i];
             if (pair.NeedsSolve) pair.Bound = Math.Min(pair.Bound, BoundBySolving(i));
-            pair.Size = SizeOf(Eigenvectors.GetRowSpan(i));
+            Weigh(ref pair, Eigenvectors.GetRowSpan(i));
 
             // The residual of a pair that is closed without a solve has met the goal, or stands apart.
             bool isGood = pair.IsOpen
@@ -176,11 +180,9 @@ internal ref partial struct BlockDavidson
             // Within its slack the preconditioner tells no values apart, so lower ones may hide anywhere down to the shift.
             double height = pair.Value - _problem.Shift;
             if (!isGood && height < _problem.Slack(pair.Size)) pair.Bound = Math.Max(pair.Bound, height);
-            pair.Bound += _problem.EntryRounding * pair.Size;
+            pair.Bound += _problem.EntryRounding * pair.Terms;
             (residual, bound) = (Math.Max(residual, pair.Residual), Math.Max(bound, pair.Bound));
-
-            bool isZero = isGood && Math.Abs(pair.Value) <= pair.Bound;
-            if (!isZero) share = Math.Max(share, EigenResult.Share(pair.Bound, pair.Value));
+            share = Math.Max(share, EigenResult.Share(pair.Bound, pair.Value));
         }
 
         if (reason == StopReason.Converged && residual > _tolerance * _norm) reason = StopReason.Rounding;

@@ -27,29 +27,31 @@ internal static class DenseSpectrum
         Span2D<double> vectors = wanted.Vectors.IsEmpty ? default : scope.RentMatrix<double>(order, order);
         if (vectors.IsEmpty) SymmetricEigen.Values<double>(a, values, workspace, Cancellation.Current);
         else SymmetricEigen.Decompose(a, values, vectors, workspace, Cancellation.Current);
-        double norm = Vectors.MaxAbs<double>(values), goal = options.Resolve<T>(0).Tolerance;
+        double norm = Vectors.MaxAbs<double>(values), goal = Goal<T>(options, order);
         if (!T.IsFinite(Precision<T>.Of(norm))) MatrixFunctions.ThrowBeyondRange<T>();
-        if (options.Tolerance is null && order > CheapOrder) goal = Math.Max(goal, EnoughForLarge);
         errors.Fill(GradedEigen.Rounding(order) * norm);
 
-        bool fallsShort = false;
+        bool fallsShort = false, isRanked = true;
         for (int i = zeros; i < wanted.Count; i++) fallsShort |= errors[i] > goal * Math.Abs(values[i]);
         if (fallsShort && Equilibration.FindUnits(a, units, workspace) > HarmlessSpread)
+        {
             GradedEigen.Decompose(a, units, goal / order, values, vectors, errors, workspace);
 
-        // The next may have come out below zero.
+            // The whole spectrum is the same in any order, but a part of it is not.
+            int ranked = new WantedPairs<double>(values, default, errors).BoundByRank(workspace);
+            isRanked = ranked >= wanted.Count || wanted.Count == order || wanted.Count <= zeros;
+        }
+
+        // None is below zero, so raising one to it only brings it nearer.
         for (int i = 0; i < order && zeros > 0; i++) values[i] = i < zeros ? 0 : Math.Max(0, values[i]);
         errors[..zeros].Clear();
         wanted.CopyFrom(new(values, vectors, errors));
-
-        (double bound, double share) = (0, 0);
-        for (int i = 0; i < wanted.Count; i++)
-        {
-            bound = Math.Max(bound, errors[i]);
-            bool isZero = zeros == 0 && Math.Abs(values[i]) <= errors[i];
-            if (!isZero) share = Math.Max(share, EigenResult.Share(errors[i], values[i]));
-        }
-
-        return wanted.Narrowed(new() { Converged = true, ErrorBound = bound, RelativeErrorBound = share, NormEstimate = norm });
+        StopReason reason = isRanked ? StopReason.Converged : StopReason.RangeOfScales;
+        return wanted.Summarize(wanted.Narrowed(new() { Converged = isRanked, StopReason = reason, NormEstimate = norm }));
     }
+
+    /// <summary>The share of a value that its error may have before a slower method is worth its time.</summary>
+    [MethodImpl(Hot)]
+    public static double Goal<T>(EigenOptions options, int order) =>
+        Math.Max(options.Resolve<T>(0).Tolerance, options.Tolerance is null && order > CheapOrder ? EnoughForLarge : 0);
 }

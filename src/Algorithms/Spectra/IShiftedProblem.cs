@@ -9,7 +9,7 @@ internal interface IShiftedProblem
     /// <summary>The dimension of the space that is searched: the order, less what <see cref="Project"/> removes.</summary>
     int Dimension { get; }
 
-    /// <summary>The sum of the absolute entries in each row, or a positive stand-in for a row of zeros.</summary>
+    /// <summary>The size of each row: about the sum of its absolute entries, in its own unit. It is positive.</summary>
     ReadOnlySpan<double> RowSizes { get; }
 
     /// <summary>σ.</summary>
@@ -26,6 +26,9 @@ internal interface IShiftedProblem
 
     /// <summary>How much stiffer than A − σ·I the preconditioner was made, for a unit vector on rows of some size.</summary>
     double Slack(double size);
+
+    /// <summary>|x|ᵀ·|A|·|x| for a unit vector on rows of some size: rounding moves its value by up to ε times this.</summary>
+    double Terms(ReadOnlySpan<double> x, double size);
 
     /// <summary>Computes y = A·x, with errors far below those that rounding x makes. Many threads call it at once.</summary>
     void Multiply(ReadOnlySpan<double> x, Span<double> y);

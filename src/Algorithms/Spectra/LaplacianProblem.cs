@@ -77,6 +77,10 @@ internal sealed class LaplacianProblem(LaplacianOptions options) : IShiftedProbl
     [MethodImpl(Inline)]
     public double Slack(double size) => _slack;
 
+    // The diagonal alone gives half of the size.
+    [MethodImpl(Inline)]
+    public double Terms(ReadOnlySpan<double> x, double size) => size;
+
     // By edges rather than rows: a row's rounding error would lie along the lowest modes, which the factor magnifies most.
     [MethodImpl(Hot)]
     public void Multiply(ReadOnlySpan<double> x, Span<double> y) => Edges.Multiply(Edges.Weights, x, y);

@@ -52,6 +52,7 @@ internal sealed class ShiftedMatrix : IShiftedProblem, IDisposable
         (_matrix, SolvesExactly, _lowEnd, _leastDiagonal) = (matrix, false, double.PositiveInfinity, double.PositiveInfinity);
         if (_rowSizes.Length < Dimension) _rowSizes = new double[Dimension];
         RowMeasures.FindSizes(matrix, _rowSizes.AsSpan(0, Dimension));
+        RowMeasures.UseOwnUnits(matrix, _rowSizes.AsSpan(0, Dimension), workspace);
         Poller poller = default;
         long bits = 0;
         for (int row = 0; row < Dimension; row++)
@@ -69,6 +70,26 @@ internal sealed class ShiftedMatrix : IShiftedProblem, IDisposable
 
     [MethodImpl(Inline)]
     public double Slack(double size) => (SolvesExactly ? ExactSlack : ApproximateSlack) * (size + Math.Abs(Shift));
+
+    [MethodImpl(Hot)]
+    public double Terms(ReadOnlySpan<double> x, double size)
+    {
+        double terms = 0;
+        Poller poller = default;
+        for (int row = 0; row < x.Length; row++)
+        {
+            ReadOnlySpan<int> columns = _matrix.ColumnsOf(row);
+            ReadOnlySpan<double> values = _matrix.ValuesOf(row);
+            poller.Count(values.Length + 1);
+
+            // A null vector on rows without a diagonal entry has no terms at all, so their sizes stand in.
+            double sum = _matrix.StoredDiagonal(row) == 0 ? _rowSizes[row] * Math.Abs(x[row]) : 0;
+            for (int i = 0; i < values.Length; i++) sum += Math.Abs(values[i] * x[columns[i]]);
+            terms += sum * Math.Abs(x[row]);
+        }
+
+        return terms;
+    }
 
     [MethodImpl(Hot)]
     public void Multiply(ReadOnlySpan<double> x, Span<double> y) => CompensatedProduct.Multiply(_matrix, x, y);
@@ -118,25 +139,30 @@ internal sealed class ShiftedMatrix : IShiftedProblem, IDisposable
         return false;
     }
 
-    /// <summary>Whether the exact factor counts more eigenvalues below the last that was found. It spoils the factor.</summary>
+    /// <summary>
+    /// Whether the exact factor counts more eigenvalues below the last that was found. It spoils the factor. The slack lifts a
+    /// value on heavy rows past those on light ones, where the search does not see it, so this count softens the rows instead.
+    /// </summary>
     [MethodImpl(Hot)]
     public bool HasMissed(ReadOnlySpan<BlockDavidson.Pair> found, Workspace workspace)
     {
         // Without pivoting, a count is in doubt very near an eigenvalue. So it keeps some way off, and is asked twice.
-        const double Share = 1e-5, Roundings = 1024, SecondMargin = 16;
+        const double Share = 1e-5, SecondMargin = 16;
         if (!SolvesExactly) return false;
-        double margin = (Share * Math.Abs(found[^1].Value - Shift)) + (2 * Doubt(found[^1]));
-        return CountsMore(found, found[^1].Value - margin) && CountsMore(found, found[^1].Value - (SecondMargin * margin));
+        (double last, double doubt) = (found[^1].Value, Doubt(found[^1]));
+        double margin = Share * Math.Abs(last - Shift);
+        return CountsMore(found, last - doubt - margin) && CountsMore(found, last - (2 * doubt) - (SecondMargin * margin));
 
+        // How far below a value that was found the softened rows may put it.
         [MethodImpl(Hot)]
-        static double Doubt(in BlockDavidson.Pair pair) => pair.Bound + (Roundings * Precision<double>.Epsilon * pair.Size);
+        double Doubt(in BlockDavidson.Pair pair) => pair.Bound + (2 * Slack(pair.Size));
 
         [MethodImpl(Hot)]
         bool CountsMore(ReadOnlySpan<BlockDavidson.Pair> pairs, double limit)
         {
             int below = 0;
             foreach (ref readonly BlockDavidson.Pair pair in pairs) below += pair.Value - Doubt(pair) < limit ? 1 : 0;
-            return Factor(limit, workspace) > below;
+            return Factor(limit, workspace, stiffening: -1) > below;
         }
     }
 
@@ -177,12 +203,12 @@ internal sealed class ShiftedMatrix : IShiftedProblem, IDisposable
 
     // Returns the number of eigenvalues below the shift.
     [MethodImpl(Hot)]
-    private int Factor(double shift, Workspace workspace)
+    private int Factor(double shift, Workspace workspace, int stiffening = 1)
     {
         using Scope scope = Workspace.Enter(workspace);
         Span<double> diagonal = scope.Rent<double>(Dimension);
         Shift = shift;
-        for (int row = 0; row < diagonal.Length; row++) diagonal[row] = ShiftedDiagonal(row);
+        for (int row = 0; row < diagonal.Length; row++) diagonal[row] = ShiftedDiagonal(row, stiffening);
         _exact.Factor(_matrix, diagonal, Precision<double>.Epsilon, workspace, Cancellation.Current);
         return _exact.NegativePivots;
     }
@@ -199,5 +225,6 @@ internal sealed class ShiftedMatrix : IShiftedProblem, IDisposable
     }
 
     [MethodImpl(Inline)]
-    private double ShiftedDiagonal(int row) => _matrix.StoredDiagonal(row) - Shift + Slack(_rowSizes[row]);
+    private double ShiftedDiagonal(int row, int stiffening = 1) =>
+        _matrix.StoredDiagonal(row) - Shift + (stiffening * Slack(_rowSizes[row]));
 }

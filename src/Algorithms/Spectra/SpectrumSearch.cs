@@ -4,14 +4,17 @@ namespace FastSketch.Algorithms;
 
 /// <summary>
 /// Chooses how the lowest eigenpairs of sign·A are found, and turns to a surer method when a cheaper one falls short: from
-/// Lanczos to block Davidson, and from there to the dense solver.
+/// Lanczos to block Davidson, and from there to the dense solver; for a graph, from the dense solver to its edges.
 /// </summary>
-internal sealed class SpectrumSearch(MatrixKind kind) : IDisposable
+internal sealed partial class SpectrumSearch(MatrixKind kind) : IDisposable
 {
     // Up to these orders the dense solver is as quick as an iteration. Up to the last it is a bearable way out.
     private const int SmallOrder = 200, ModestOrder = 2000, BearableOrder = 4096;
 
-    // Entries that span more decades make the dense solver take its slow path, which the block method then beats.
+    // At the top of a graph's spectrum Lanczos is seldom slow, so it takes over sooner.
+    private const int GraphTopOrder = 1000;
+
+    // Entries that span more decades make the dense solver take its slow path for small values, which the block method beats.
     private const double GradedDecades = 6;
 
     // Lanczos gets about a second's work on vectors, within these limits, and more steps for each value.
@@ -47,9 +50,9 @@ internal sealed class SpectrumSearch(MatrixKind kind) : IDisposable
         }
 
         using Scope scope = Workspace.Enter(workspace);
-        Span2D<double> dense = SymmetricCopy(a, sign, scope);
         int zeros = KnownZeros(survey, sign);
-        return After(result, SpectrumMethod.Dense, DenseSpectrum.Lowest(dense, zeros, wanted, options, workspace));
+        Span2D<double> dense = SymmetricCopy(a, sign, asLaplacian: zeros > 0 || kind == MatrixKind.Laplacian, scope);
+        return Decompose(result, dense, zeros, wanted, options, workspace);
     }
 
     [MethodImpl(Hot)]
@@ -60,24 +63,16 @@ internal sealed class SpectrumSearch(MatrixKind kind) : IDisposable
         (int order, int row, int column) = (a.Rows, survey.AsymmetricRow, survey.AsymmetricColumn);
         if (survey.Symmetry < Symmetry.UpToRounding) ThrowAsymmetric(row, column, a[row, column], a[column, row]);
 
-        bool prefersIteration = survey.IsLaplacian || IsLaplacian(survey, sign) || survey.Decades > GradedDecades;
-        bool iterates = order > (prefersIteration ? SmallOrder : ModestOrder) && wanted.Count <= order / 4;
-
-        // However small a graph is, only its edges give the value of a faint tie.
-        bool hasFaintTies = order <= SmallOrder && survey.Decades > GradedDecades && KnownZeros(survey, sign) > 0;
-        bool byEdges = hasFaintTies || (iterates && IsLaplacian(survey, sign));
-        bool asLaplacian = byEdges || kind == MatrixKind.Laplacian;
+        bool iterates = order > LargestDenseOrder(survey, sign) && wanted.Count <= order / 4;
+        bool byEdges = iterates && IsLaplacian(survey, sign);
+        int zeros = KnownZeros(survey, sign);
+        bool asLaplacian = byEdges || zeros > 0 || kind == MatrixKind.Laplacian;
         SpectrumResult result = Begin(survey, asLaplacian);
         if (wanted.Count == 0) return result;
         Load(a, sign, asLaplacian, workspace);
 
-        if (byEdges)
-        {
-            _laplacian.Load(_matrix, MatrixKind.Laplacian, workspace);
-            int known = Math.Min(wanted.Count, _laplacian.Edges.Components);
-            result = After(result, SpectrumMethod.Laplacian, _laplacian.Lowest(wanted, known, options, workspace));
-        }
-        else if (iterates)
+        if (byEdges) return After(result, SpectrumMethod.Laplacian, RunOnEdges(wanted, options, workspace));
+        if (iterates)
         {
             // The low end of a definite matrix is too crowded for Lanczos to be worth a try.
             bool looksDefinite = survey.Sign == sign && survey.HollowRow < 0;
@@ -85,20 +80,26 @@ internal sealed class SpectrumSearch(MatrixKind kind) : IDisposable
             int spent = result.Search.Iterations;
             if (looksDefinite || !IsFinal(result, options))
                 result = After(result, SpectrumMethod.Davidson, RunDavidson(wanted, options, spent, workspace));
+            if (IsFinal(result, options) || order > BearableOrder) return result;
         }
 
-        if (iterates ? IsFinal(result, options) || byEdges || order > BearableOrder : byEdges && result.Converged) return result;
         using Scope scope = Workspace.Enter(workspace);
         Span2D<double> dense = scope.RentMatrix<double>(order, order);
         _matrix.ToDense(dense);
-        int zeros = KnownZeros(survey, sign);
-        return After(result, SpectrumMethod.Dense, DenseSpectrum.Lowest(dense, zeros, wanted, options, workspace));
+        return Decompose(result, dense, zeros, wanted, options, workspace);
     }
 
     public void Dispose()
     {
         _shifted.Dispose();
         _laplacian.Dispose();
+    }
+
+    [MethodImpl(Hot)]
+    private static int LargestDenseOrder(in MatrixSurvey survey, int sign)
+    {
+        if (survey.Sign == -sign) return survey.IsLaplacian ? GraphTopOrder : ModestOrder;
+        return IsLaplacian(survey, sign) || survey.Decades > GradedDecades ? SmallOrder : ModestOrder;
     }
 
     [MethodImpl(Inline)]
@@ -142,7 +143,7 @@ internal sealed class SpectrumSearch(MatrixKind kind) : IDisposable
     }
 
     [MethodImpl(Hot)]
-    private Span2D<double> SymmetricCopy<T>(ReadOnlySpan2D<T> a, int sign, Scope scope)
+    private static Span2D<double> SymmetricCopy<T>(ReadOnlySpan2D<T> a, int sign, bool asLaplacian, Scope scope)
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         Span2D<double> copy = scope.RentMatrix<double>(a.Height, a.Height);
@@ -157,7 +158,7 @@ internal sealed class SpectrumSearch(MatrixKind kind) : IDisposable
                 if (j != i) rest.Add(copy[i, j]);
             }
 
-            if (kind == MatrixKind.Laplacian) copy[i, i] = -rest.Value;
+            if (asLaplacian) copy[i, i] = -rest.Value;
         }
 
         return copy;
@@ -210,9 +211,10 @@ internal sealed class SpectrumSearch(MatrixKind kind) : IDisposable
         var search = new BlockDavidson(_shifted, wanted.Count, tolerance, limit - spent, options.Seed, scope);
         EigenResult result = search.Solve();
         search.Store(wanted);
-        if (result.Converged && _shifted.HasMissed(search.Pairs, workspace))
-            result = result with { Converged = false, StopReason = StopReason.Stagnation };
-        return wanted.Narrowed(result);
+        bool isRanked = wanted.BoundByRank(workspace) == wanted.Count;
+        if (result.Converged && (!isRanked || _shifted.HasMissed(search.Pairs, workspace)))
+            result = result with { Converged = false, StopReason = StopReason.RangeOfScales };
+        return wanted.Summarize(wanted.Narrowed(result));
     }
 
     private static void ThrowAsymmetric<T>(int row, int column, T entry, T mirror, string name = "a")

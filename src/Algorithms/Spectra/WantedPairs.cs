@@ -37,6 +37,44 @@ internal readonly ref struct WantedPairs<T>(Span<T> values, Span2D<T> vectors, S
         }
     }
 
+    /// <summary>
+    /// Widens the bounds of ascending values to hold for the eigenvalue of each rank. One that is known only roughly may lie on
+    /// either side of a sharp one, and then takes its place.
+    /// </summary>
+    /// <returns>How many values come before the first that loses all its digits in this way.</returns>
+    [MethodImpl(Hot)]
+    public int BoundByRank(Workspace workspace)
+    {
+        using Scope scope = Workspace.Enter(workspace);
+        Span<T> lows = scope.Rent<T>(Count), highs = scope.Rent<T>(Count);
+        for (int i = 0; i < Count; i++) (lows[i], highs[i]) = (Values[i] - Bounds[i], Values[i] + Bounds[i]);
+        lows.Sort();
+        highs.Sort();
+        int ranked = Count;
+        for (int i = Count - 1; i >= 0; i--)
+        {
+            T bound = T.Max(Values[i] - lows[i], highs[i] - Values[i]), size = T.Abs(Values[i]);
+            if (Bounds[i] + Bounds[i] < size && size <= bound) ranked = i;
+            Bounds[i] = T.Max(Bounds[i], bound);
+        }
+
+        return ranked;
+    }
+
+    /// <summary>Gives a result the largest of the bounds, absolute and relative.</summary>
+    [MethodImpl(Hot)]
+    public EigenResult Summarize(EigenResult result)
+    {
+        (double largest, double share) = (0, 0);
+        for (int i = 0; i < Count; i++)
+        {
+            (double bound, double value) = (Precision<T>.Widen(Bounds[i]), Precision<T>.Widen(Values[i]));
+            (largest, share) = (Math.Max(largest, bound), Math.Max(share, EigenResult.Share(bound, value)));
+        }
+
+        return result with { ErrorBound = largest, RelativeErrorBound = share };
+    }
+
     /// <summary>Adds to bounds that were found in <see cref="double"/> what rounding the values to their type has lost.</summary>
     [MethodImpl(Hot)]
     public EigenResult Narrowed(EigenResult result)

@@ -35,6 +35,9 @@ public readonly record struct EigenOptions
     /// <summary>The seed of the starting vectors.</summary>
     public long Seed { get; init; }
 
+    /// <summary>Whether a value from inside the spectrum will do, so that no fresh start need confirm it.</summary>
+    internal bool IsEstimate { [MethodImpl(Inline)] get; [MethodImpl(Inline)] init; }
+
     /// <summary>Checks the options and fills in the defaults for <paramref name="count"/> eigenvalues.</summary>
     [MethodImpl(Hot)]
     internal (double Tolerance, int MaxIterations, int BasisSize) Resolve<T>(int count)

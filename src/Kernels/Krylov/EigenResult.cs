@@ -5,7 +5,7 @@ public readonly record struct EigenResult
 {
     /// <summary>
     /// Whether every eigenvalue meets the tolerance, or is as accurate as the rounding of the matrix allows, and the search for
-    /// repeated eigenvalues is complete.
+    /// eigenvalues that were missed is complete.
     /// </summary>
     public bool Converged { get; init; }
 
@@ -16,8 +16,8 @@ public readonly record struct EigenResult
     public double ErrorBound { get; init; }
 
     /// <summary>
-    /// The largest bound of a value over the size of that value, and at most 1. Values that are zero to within the rounding of
-    /// the matrix are left out.
+    /// The largest bound of a value over the size of that value, and at most 1. It is 1 if a value cannot be told from zero,
+    /// unless that value is known to be exactly zero.
     /// </summary>
     public double RelativeErrorBound { get; init; }
 

@@ -2,6 +2,9 @@ namespace FastSketch.Kernels;
 
 public static partial class Lanczos
 {
+    // Confirming a norm that is wanted more roughly than this would take several times the products of finding it.
+    private const double RoughNorm = 1e-4;
+
     /// <summary>
     /// Estimates the spectral norm from below, by Lanczos on AᵀA or AAᵀ. Allocates nothing when repeated with a workspace.
     /// </summary>
@@ -24,6 +27,7 @@ public static partial class Lanczos
         using Scope scope = Workspace.Enter(workspace);
         var gram = new NormOperator<T, TOperator>(a, options.Seed, scope);
         if (gram.Rows == 0) return new EigenvalueResult { Converged = true };
+        options = options with { IsEstimate = options.Tolerance > RoughNorm };
         ThickRestart<T, NormOperator<T, TOperator>> search = new(gram, 1, SpectrumEnd.Largest, options, scope);
         EigenResult result = search.Solve([]);
         return gram.SingularValue(EigenvalueResult.Of(search.Values[0], result));

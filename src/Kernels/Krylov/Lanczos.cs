@@ -4,7 +4,7 @@ namespace FastSketch.Kernels;
 /// <remarks>
 /// <para>
 /// The method is thick-restart Lanczos with full reorthogonalization. A repeated eigenvalue is returned as often as it occurs:
-/// after the first run, others from fresh random starts look for further copies, each with a chance of 1e-6 to miss one.
+/// after the first run, others from fresh random starts look for further copies, and for values that it passed over.
 /// </para>
 /// <para>
 /// Scratch holds k + <see cref="EigenOptions.BasisSize"/> + 5 vectors. With a workspace, a call that is repeated allocates

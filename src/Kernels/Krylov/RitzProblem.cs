@@ -6,8 +6,8 @@ namespace FastSketch.Kernels;
 /// </summary>
 /// <remarks>
 /// A probe asks whether an eigenvalue τ can be hiding beyond the Ritz values. The components of its eigenvector along the basis
-/// would obey the Lanczos recurrence at τ. The probe runs that recurrence from 1; as no component exceeds 1, growth to g shows
-/// that the random start held at most 1/g of the eigenvector (van Dorsselaer, Hochstenbach and van der Vorst).
+/// would obey the Lanczos recurrence at τ. The probe runs that recurrence from 1; as the eigenvector has unit length, growth to
+/// a length g shows that the random start held at most 1/g of it (van Dorsselaer, Hochstenbach and van der Vorst).
 /// </remarks>
 internal ref struct RitzProblem
 {
@@ -48,13 +48,13 @@ internal ref struct RitzProblem
     [MethodImpl(Inline)]
     public readonly double Residual(int rank) => Math.Abs(Coupling(_ranking[rank]));
 
-    /// <summary>Empties the basis, and sets the probes to the eigenvalues that have a given merit.</summary>
+    /// <summary>Empties the basis, and sets the probes to the eigenvalues that are sought.</summary>
     [MethodImpl(Hot)]
-    public void Reset(double merit)
+    public void Reset(double first, double second)
     {
         Size = 0;
         _growth.Clear();
-        (_probed[0], _probed[1]) = (-merit, merit);
+        (_probed[0], _probed[1]) = (first, second);
         _probes[0, 0] = _probes[1, 0] = 1;
     }
 
@@ -70,7 +70,7 @@ internal ref struct RitzProblem
             double next = _probed[side] / beta * probe[Size];
             for (int i = 0; i <= Size; i++) next -= row[i] / beta * probe[i];
             probe[Size + 1] = next;
-            _growth[side] = double.MaxNumber(_growth[side], Math.Abs(next));
+            _growth[side] = double.MaxNumber(_growth[side], Vectors.Norm<double>(probe[..(Size + 2)]));
         }
 
         _projection.GetRowSpan(Size + 1)[..Size].Clear();
@@ -89,11 +89,11 @@ internal ref struct RitzProblem
         return Math.Max(-_values[0], _values[Size - 1]);
     }
 
-    /// <summary>Whether each end that matters has converged, or has had its probe grow enough.</summary>
+    /// <summary>Whether each probe has grown as far as it must, or the Ritz value at its end has so small a residual.</summary>
     [MethodImpl(Hot)]
-    public readonly bool EndsAreSettled(double residual, double growth) =>
-        (_end == SpectrumEnd.Largest || _growth[0] >= growth || Math.Abs(Coupling(0)) <= residual)
-        && (_end == SpectrumEnd.Smallest || _growth[1] >= growth || Math.Abs(Coupling(Size - 1)) <= residual);
+    public readonly bool EndsAreSettled(double residual, double firstGrowth, double secondGrowth) =>
+        (_growth[0] >= firstGrowth || Math.Abs(Coupling(_end == SpectrumEnd.Largest ? Size - 1 : 0)) <= residual)
+        && (_growth[1] >= secondGrowth || Math.Abs(Coupling(_end == SpectrumEnd.Smallest ? 0 : Size - 1)) <= residual);
 
     /// <summary>Writes a Ritz vector's coordinates in the basis.</summary>
     [MethodImpl(Hot)]

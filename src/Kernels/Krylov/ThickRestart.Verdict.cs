@@ -24,11 +24,11 @@ internal ref partial struct ThickRestart<T, TOperator>
         (double largest, double worstBound, double worstShare) = (0, 0, 0);
         for (int i = 0; i < _values.Length; i++)
         {
-            (StopReason verdict, bool isZero) = Judge(i, lengths);
+            StopReason verdict = Judge(i, lengths);
             if (reason != StopReason.IterationLimit && verdict > reason) reason = verdict;
             double bound = lengths[i] + Krylov.ResidualError<T>(_values[i]);
             (largest, worstBound) = (Math.Max(largest, lengths[i]), Math.Max(worstBound, bound));
-            if (!isZero) worstShare = Math.Max(worstShare, EigenResult.Share(bound, _values[i]));
+            worstShare = Math.Max(worstShare, EigenResult.Share(bound, _values[i]));
             if (!residuals.IsEmpty) residuals[i] = Precision<T>.Of(lengths[i]);
         }
 
@@ -80,22 +80,22 @@ internal ref partial struct ThickRestart<T, TOperator>
     }
 
     [MethodImpl(Hot)]
-    private (StopReason Verdict, bool IsZero) Judge(int i, ReadOnlySpan<double> lengths)
+    private StopReason Judge(int i, ReadOnlySpan<double> lengths)
     {
         (double size, double residual) = (Math.Abs(_values[i]), lengths[i]);
-        if (residual <= _tolerance * size) return (StopReason.Converged, false);
+        if (residual <= _tolerance * size) return StopReason.Converged;
         if (residual > _tolerance * _norm)
-            return (residual <= ResidualRoundings * Rounding ? StopReason.Rounding : StopReason.Stagnation, false);
+            return residual <= ResidualRoundings * Rounding ? StopReason.Rounding : StopReason.Stagnation;
 
         // A value that stands apart errs by residual²/gap (Kato and Temple). Gaps below the residual cannot be seen, though.
         if (residual <= Math.Sqrt(_tolerance) * size && residual / Gap(i, lengths) * residual <= _tolerance * size)
-            return (StopReason.Converged, false);
+            return StopReason.Converged;
 
         Cancellation.Poll();
         if (size <= residual && Sensitivity.IsNullVector<T, TOperator>(ref _a, _basis[i], _seed, _workspace))
-            return (StopReason.Converged, true);
+            return StopReason.Converged;
         bool isAllThereIs = residual <= ResidualRoundings * Sensitivity.Of<T, TOperator>(ref _a, _basis[i], _seed, _workspace);
-        return (isAllThereIs ? StopReason.Converged : StopReason.RangeOfScales, false);
+        return isAllThereIs ? StopReason.Converged : StopReason.RangeOfScales;
     }
 
     // The distance to the nearest value that was seen and is no copy of this one.

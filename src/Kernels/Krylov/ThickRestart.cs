@@ -2,8 +2,9 @@ namespace FastSketch.Kernels;
 
 /// <summary>Thick-restart Lanczos (Wu and Simon) with full reorthogonalization and locking.</summary>
 /// <remarks>
-/// One start vector sees one copy of each eigenvalue. So a run locks what it has found, and further runs from fresh starts,
-/// orthogonal to that, look for anything better than the worst locked value. The search ends with a run that finds nothing.
+/// One start vector sees one copy of each eigenvalue, and may hold too little of one to tell it from a close neighbour. So a run
+/// locks what it has found, and further runs from fresh starts, orthogonal to that, look for anything better than the worst
+/// locked value. The search ends with a run that finds nothing.
 /// </remarks>
 internal ref partial struct ThickRestart<T, TOperator>
     where T : unmanaged, IFloatingPointIeee754<T>
@@ -11,6 +12,10 @@ internal ref partial struct ThickRestart<T, TOperator>
 {
     // The chance that a run rules out an eigenvalue that is there.
     private const double MissProbability = 1e-6;
+
+    // A run passes over a value at a distance d from the last with a chance of about tolerance/d. At a tight tolerance that
+    // leaves less to the next run, which otherwise would spend more on this search than on that for copies.
+    private const double TightTolerance = 1e-9, NeighbourMissProbability = 1e-3;
 
     // In the first few steps a small residual says more about the start than about the end of the spectrum.
     private const int LeastSteps = 6;
@@ -26,16 +31,18 @@ internal ref partial struct ThickRestart<T, TOperator>
     private readonly double _tolerance;
     private readonly int _order, _capacity, _maxIterations;
     private readonly long _seed;
+    private readonly bool _isEstimate;
     private TOperator _a;
     private RitzProblem _ritz;
-    private int _basisSize, _locked, _iterations, _restarts;
-    private double _norm, _nextMerit = double.NegativeInfinity;
+    private int _basisSize, _locked, _iterations, _restarts, _settledAt;
+    private double _norm, _neighbourMiss, _nextMerit = double.NegativeInfinity;
 
     /// <summary>Rents the scratch to find <paramref name="count"/> eigenpairs, from 1 to the operator's order.</summary>
     [MethodImpl(Hot)]
     public ThickRestart(TOperator a, int count, SpectrumEnd end, EigenOptions options, Scope scope)
     {
         _a = a;
+        _isEstimate = options.IsEstimate;
         (_tolerance, _maxIterations, _basisSize) = options.Resolve<T>(count);
         (_order, _end, _seed, _workspace) = (a.Rows, end, options.Seed, scope.Workspace);
         _basisSize = Math.Min(_basisSize, _order);
@@ -65,35 +72,35 @@ internal ref partial struct ThickRestart<T, TOperator>
     [MethodImpl(Hot)]
     private bool Search()
     {
-        double sought = double.NaN;
         for (int run = 0; ; run++)
         {
             Krylov.Randomize(_basis[_locked], _seed, run);
             if (_basis.Orthonormalize(_locked) == 0) continue;
-            _ritz.Reset(sought);
+            AimProbes();
             bool converged = Run(out int found);
             if (found > 0) Lock(found);
             if (_locked < _values.Length) continue;
 
             NoteNextValue();
-            sought = LeastMeritStillSought();
-            if (!converged || found == 0 || _locked == _order || double.IsNaN(sought)) return converged;
+            if (!converged || found == 0 || _locked == _order || _isEstimate) return converged;
             if (_iterations >= _maxIterations) return false;
         }
     }
 
-    // Only a copy of a value that beats the worst would change the answer; by magnitude, so would the other end.
+    // The answer would change with a copy of a value that beats the worst, or with a neighbour just beyond the worst; by
+    // magnitude, also with one at the other end.
     [MethodImpl(Hot)]
-    private readonly double LeastMeritStillSought()
+    private void AimProbes()
     {
-        double worst = _ritz.Merit(_values[^1]) + MarginOf(_values[^1]);
-        if (_end == SpectrumEnd.LargestMagnitude) return worst;
-        for (int i = _values.Length - 2; i >= 0; i--)
+        double neighbour = _locked < _values.Length ? 0 : _ritz.Merit(_values[^1]) + MarginOf(_values[^1]), copy = neighbour;
+        for (int i = 0; i < _locked && _end != SpectrumEnd.LargestMagnitude; i++)
         {
-            if (_ritz.Merit(_values[i]) > worst) return _ritz.Merit(_values[i]);
+            if (_ritz.Merit(_values[i]) > neighbour) copy = _ritz.Merit(_values[i]);
         }
 
-        return double.NaN;
+        _neighbourMiss = copy > neighbour && _tolerance <= TightTolerance ? NeighbourMissProbability : MissProbability;
+        _settledAt = 0;
+        _ritz.Reset(_end == SpectrumEnd.Largest ? copy : -copy, _end == SpectrumEnd.Smallest ? -neighbour : neighbour);
     }
 
     // Iterates until the Ritz pairs that deserve locking have converged, or it is clear that there will be none.
@@ -108,7 +115,7 @@ internal ref partial struct ThickRestart<T, TOperator>
 
             _norm = Math.Max(_norm, _ritz.Solve());
             found = CountDeserving();
-            if (invariant || HasConverged(found)) return true;
+            if (invariant || (found > 0 ? HasConverged(found) : IsNothingLeft(steps))) return true;
             if (spent) return false;
             if (full) Restart(found);
 
@@ -159,9 +166,6 @@ internal ref partial struct ThickRestart<T, TOperator>
     [MethodImpl(Hot)]
     private readonly bool HasConverged(int found)
     {
-        // A Gaussian start has a component below t along a given direction with probability at most t·√n.
-        if (found == 0) return _ritz.EndsAreSettled(GoalFor(_values[^1]), Math.Sqrt(_order) / MissProbability);
-
         // The leak is why all must be as good as the smallest needs.
         double least = double.PositiveInfinity;
         for (int rank = 0; rank < found; rank++) least = Math.Min(least, Math.Abs(_ritz.Value(rank)));
@@ -171,6 +175,18 @@ internal ref partial struct ThickRestart<T, TOperator>
         }
 
         return true;
+    }
+
+    [MethodImpl(Hot)]
+    private bool IsNothingLeft(int steps)
+    {
+        // A Gaussian start has a component below t along a given direction with probability at most t·√n.
+        double copy = Math.Sqrt(_order) / MissProbability, neighbour = Math.Sqrt(_order) / _neighbourMiss;
+        if (_ritz.EndsAreSettled(Rounding, copy, neighbour)) return true;
+
+        // Beside a cluster the probes grow very slowly. Twice the steps that met the tolerance about square its chance to miss.
+        if (_settledAt == 0 && _ritz.EndsAreSettled(GoalFor(_values[^1]), copy, neighbour)) _settledAt = steps;
+        return _settledAt > 0 && steps >= 2L * _settledAt;
     }
 
     [MethodImpl(Hot)]

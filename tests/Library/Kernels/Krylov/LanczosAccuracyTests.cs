@@ -42,6 +42,28 @@ public sealed class LanczosAccuracyTests
         Assert.Equal((false, StopReason.RangeOfScales), (result.Converged, result.StopReason));
     }
 
+    [Theory, Large]
+    [InlineData(1, 1)]
+    [InlineData(1, 3)]
+    [InlineData(2, 1)]
+    public void A_close_neighbour_does_not_hide_the_last_value(int count, int neighbours)
+    {
+        var random = new Random(count);
+        double[] rest = [.. Enumerable.Range(0, 60).Select(_ => random.NextDouble() / 2), .. Enumerable.Repeat(2.0, count - 1)];
+        CsrMatrix<float> single = Diagonal<float>([1, .. Enumerable.Repeat(1 - 3e-4, neighbours), .. rest]);
+        CsrMatrix<double> wide = Diagonal<double>([-1, .. Enumerable.Repeat(3e-10 - 1, neighbours), .. rest.Select(x => -x)]);
+        (float[] top, double[] bottom) = (new float[count], new double[count]);
+        for (int seed = 0; seed < 200; seed++)
+        {
+            var options = new EigenOptions { Seed = seed };
+            Assert.True(Lanczos.Eigenvalues(single, top, SpectrumEnd.Largest, options).Converged);
+            Assert.True(Lanczos.Eigenvalues(wide, bottom, SpectrumEnd.Smallest, options).Converged);
+            Assert.Equal(1, top[^1], 1e-4);
+            Assert.Equal(-1, bottom[^1], 1e-10);
+            Assert.Equal(count, Lanczos.SpectralNorm(single, options).Value, 1e-4);
+        }
+    }
+
     [Fact]
     public void A_true_zero_converges()
     {
@@ -131,8 +153,11 @@ public sealed class LanczosAccuracyTests
         where T : unmanaged, IFloatingPointIeee754<T>
     {
         var values = new T[2];
-        EigenResult result = Lanczos.Eigenvalues(a, values, SpectrumEnd.Smallest);
-        Assert.True(result is { Converged: true, RelativeErrorBound: < 1e-2 }, $"{result}");
-        Assert.Equal(0, double.CreateChecked(values[0]), Reference.Epsilon<T>() * result.NormEstimate);
+        for (int seed = 0; seed < 5; seed++)
+        {
+            EigenResult result = Lanczos.Eigenvalues(a, values, SpectrumEnd.Smallest, new() { Seed = seed });
+            Assert.True(result is { Converged: true, RelativeErrorBound: > 0.1 }, $"{seed}: {result}");
+            Assert.Equal(0, double.CreateChecked(values[0]), Reference.Epsilon<T>() * result.NormEstimate);
+        }
     }
 }

@@ -6,7 +6,7 @@ namespace FastSketch.Tests.Kernels;
 public sealed class LanczosTests
 {
     public static TheoryData<string, SpectrumEnd, int> Cases => new MatrixTheoryData<string, SpectrumEnd, int>(
-        ["even", "repeated", "two values", "opposite", "slow end", "graded", "zero", "identity"],
+        ["even", "repeated", "two values", "opposite", "slow end", "zero", "identity"],
         Enum.GetValues<SpectrumEnd>(),
         [1, 6]);
 
@@ -16,6 +16,47 @@ public sealed class LanczosTests
     {
         AssertFinds<double>(Spectrum(spectrum), end, count, 1e-10);
         AssertFinds<float>(Spectrum(spectrum), end, count, 1e-4);
+    }
+
+    [Theory]
+    [InlineData(SpectrumEnd.Largest, 1)]
+    [InlineData(SpectrumEnd.Largest, 6)]
+    [InlineData(SpectrumEnd.LargestMagnitude, 1)]
+    [InlineData(SpectrumEnd.LargestMagnitude, 6)]
+    public void Finds_the_large_end_of_a_graded_spectrum(SpectrumEnd end, int count) =>
+        Finds_the_end_of_a_known_spectrum("graded", end, count);
+
+    // Whether values below the rounding of the norm converge depends on whether the entries determine them. Hadamard's vectors
+    // spread each over all the entries, so they clearly do not, and zero is as good an answer as any.
+    [Theory]
+    [InlineData(1)]
+    [InlineData(6)]
+    public void The_small_end_of_a_graded_spectrum_is_found_as_far_as_the_entries_determine_it(int count)
+    {
+        double[] spectrum = [.. Evenly(0, -40, 32).Select(Math.Exp)];
+        var a = new double[32, 32];
+        for (int i = 0; i < a.Length; i++)
+        {
+            (int row, int column) = Math.DivRem(i, 32);
+            a[row, column] = spectrum.Select((value, k) => int.PopCount(k & (row ^ column)) % 2 == 0 ? value : -value).Sum();
+        }
+
+        for (int seed = 0; seed < 5; seed++)
+        {
+            AssertSmallest<double>(seed);
+            AssertSmallest<float>(seed);
+        }
+
+        void AssertSmallest<T>(int seed)
+            where T : unmanaged, IFloatingPointIeee754<T>
+        {
+            var values = new T[count];
+            CsrMatrix<T> rounded = CsrMatrix.FromDense(Reference.Rounded<T>(a, 1.0 / 32));
+            EigenResult result = Lanczos.Eigenvalues(rounded, values, SpectrumEnd.Smallest, new() { Seed = seed });
+            Assert.True(result.Converged, $"{seed}: {result}");
+            for (int i = 0; i < count; i++)
+                Assert.Equal(spectrum[^(i + 1)], double.CreateChecked(values[i]), 100 * Reference.Epsilon<T>());
+        }
     }
 
     [Theory]
