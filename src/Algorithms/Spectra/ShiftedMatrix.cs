@@ -140,29 +140,41 @@ internal sealed class ShiftedMatrix : IShiftedProblem, IDisposable
     }
 
     /// <summary>
-    /// Whether the exact factor counts more eigenvalues below the last that was found. It spoils the factor. The slack lifts a
-    /// value on heavy rows past those on light ones, where the search does not see it, so this count softens the rows instead.
+    /// Counts eigenvalues with the exact factor, which spoils it. The slack lifts a value on heavy rows past those on light ones,
+    /// where the search does not see it, so the count softens the rows instead.
     /// </summary>
+    /// <returns>How low such a value may lie: +∞ if there is none, and −∞ if a value was plainly missed.</returns>
     [MethodImpl(Hot)]
-    public bool HasMissed(ReadOnlySpan<BlockDavidson.Pair> found, Workspace workspace)
+    public double FindFloorOfMissed(ReadOnlySpan<BlockDavidson.Pair> found, Workspace workspace)
     {
         // Without pivoting, a count is in doubt very near an eigenvalue. So it keeps some way off, and is asked twice.
-        const double Share = 1e-5, SecondMargin = 16;
-        if (!SolvesExactly) return false;
+        const double Share = 1e-5, Widening = 16;
+        const int MaxWidenings = 16;
+        if (!SolvesExactly) return double.PositiveInfinity;
         (double last, double doubt) = (found[^1].Value, Doubt(found[^1]));
-        double margin = Share * Math.Abs(last - Shift);
-        return CountsMore(found, last - doubt - margin) && CountsMore(found, last - (2 * doubt) - (SecondMargin * margin));
+        double margin = Share * Math.Abs(last - Shift), depth = (2 * doubt) + (Widening * margin);
+        if (!CountsMore(found, doubt + margin, -1) || !CountsMore(found, depth, -1)) return double.PositiveInfinity;
+        if (CountsMore(found, depth, 1)) return double.NegativeInfinity;
+
+        // No row is softened by more than the largest.
+        double deepest = depth + (2 * Slack(Vectors.MaxAbs(RowSizes)));
+        for (int i = 0; i < MaxWidenings && (depth *= Widening) < deepest; i++)
+        {
+            if (!CountsMore(found, depth, -1)) return last - depth;
+        }
+
+        return last - deepest;
 
         // How far below a value that was found the softened rows may put it.
         [MethodImpl(Hot)]
         double Doubt(in BlockDavidson.Pair pair) => pair.Bound + (2 * Slack(pair.Size));
 
         [MethodImpl(Hot)]
-        bool CountsMore(ReadOnlySpan<BlockDavidson.Pair> pairs, double limit)
+        bool CountsMore(ReadOnlySpan<BlockDavidson.Pair> pairs, double distance, int stiffening)
         {
             int below = 0;
-            foreach (ref readonly BlockDavidson.Pair pair in pairs) below += pair.Value - Doubt(pair) < limit ? 1 : 0;
-            return Factor(limit, workspace, stiffening: -1) > below;
+            foreach (ref readonly BlockDavidson.Pair pair in pairs) below += pair.Value - Doubt(pair) < last - distance ? 1 : 0;
+            return Factor(last - distance, workspace, stiffening) > below;
         }
     }
 

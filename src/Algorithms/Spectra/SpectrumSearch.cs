@@ -86,7 +86,12 @@ internal sealed partial class SpectrumSearch(MatrixKind kind) : IDisposable
         using Scope scope = Workspace.Enter(workspace);
         Span2D<double> dense = scope.RentMatrix<double>(order, order);
         _matrix.ToDense(dense);
-        return Decompose(result, dense, zeros, wanted, options, workspace);
+        bool wasLost = result.Search.StopReason == StopReason.RangeOfScales;
+        result = Decompose(result, dense, zeros, wanted, options, workspace);
+
+        // Values that the block method lost among the scales are not found by a solver that gives no digit of them.
+        if (!wasLost || wanted.Bounds[^1] <= T.Abs(wanted.Values[^1])) return result;
+        return result with { Search = result.Search with { Converged = false, StopReason = StopReason.RangeOfScales } };
     }
 
     public void Dispose()
@@ -211,8 +216,10 @@ internal sealed partial class SpectrumSearch(MatrixKind kind) : IDisposable
         var search = new BlockDavidson(_shifted, wanted.Count, tolerance, limit - spent, options.Seed, scope);
         EigenResult result = search.Solve();
         search.Store(wanted);
-        bool isRanked = wanted.BoundByRank(workspace) == wanted.Count;
-        if (result.Converged && (!isRanked || _shifted.HasMissed(search.Pairs, workspace)))
+        double floor = result.Converged ? _shifted.FindFloorOfMissed(search.Pairs, workspace) : double.PositiveInfinity;
+        if (double.IsNegativeInfinity(floor))
+            result = result with { Converged = false, StopReason = StopReason.Stagnation };
+        else if (wanted.BoundByRank(workspace, floor) < wanted.Count && result.Converged)
             result = result with { Converged = false, StopReason = StopReason.RangeOfScales };
         return wanted.Summarize(wanted.Narrowed(result));
     }

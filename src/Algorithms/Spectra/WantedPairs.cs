@@ -41,9 +41,11 @@ internal readonly ref struct WantedPairs<T>(Span<T> values, Span2D<T> vectors, S
     /// Widens the bounds of ascending values to hold for the eigenvalue of each rank. One that is known only roughly may lie on
     /// either side of a sharp one, and then takes its place.
     /// </summary>
+    /// <param name="workspace">Where the call runs.</param>
+    /// <param name="floor">How low the eigenvalues that are not among these may lie.</param>
     /// <returns>How many values come before the first that loses all its digits in this way.</returns>
     [MethodImpl(Hot)]
-    public int BoundByRank(Workspace workspace)
+    public int BoundByRank(Workspace workspace, double floor = double.PositiveInfinity)
     {
         using Scope scope = Workspace.Enter(workspace);
         Span<T> lows = scope.Rent<T>(Count), highs = scope.Rent<T>(Count);
@@ -53,7 +55,7 @@ internal readonly ref struct WantedPairs<T>(Span<T> values, Span2D<T> vectors, S
         int ranked = Count;
         for (int i = Count - 1; i >= 0; i--)
         {
-            T bound = T.Max(Values[i] - lows[i], highs[i] - Values[i]), size = T.Abs(Values[i]);
+            T bound = T.Max(Values[i] - T.Min(lows[i], Precision<T>.Of(floor)), highs[i] - Values[i]), size = T.Abs(Values[i]);
             if (Bounds[i] + Bounds[i] < size && size <= bound) ranked = i;
             Bounds[i] = T.Max(Bounds[i], bound);
         }

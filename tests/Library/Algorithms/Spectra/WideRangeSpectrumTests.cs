@@ -84,7 +84,21 @@ public sealed class WideRangeSpectrumTests
         (double[] values, double[] bounds) = (new double[1], new double[1]);
         using var spectrum = new SymmetricSpectrum();
         SpectrumResult result = spectrum.Lowest<double>(a, values, errorBounds: bounds);
-        Assert.True(!result.Converged || Math.Abs(values[0] - lowest) <= bounds[0], $"{values[0]} ± {bounds[0]}: {result}");
+        Assert.Equal(lowest, values[0], bounds[0]);
+        Assert.False(result.Converged && values[0] > 0, $"{values[0]} ± {bounds[0]}: {result}");
+    }
+
+    [Fact, Large]
+    public void Zeros_on_rows_of_different_sizes_converge()
+    {
+        // Two free chains. The sign of the couplings keeps the matrix from being a Laplacian, and does not change its values.
+        var graph = new EdgeList(4200);
+        for (int v = 2; v < 4200; v++) graph.Add(v - 2, v, v % 2 == 0 ? 1 : 1 << 20);
+        (double[] values, double[] bounds) = (new double[1], new double[1]);
+        using var spectrum = new SymmetricSpectrum();
+        CsrMatrix<double> a = graph.Laplacian<double>().Map((_, _, entry) => Math.Abs(entry));
+        Assert.True(spectrum.Lowest<double>(a, values, errorBounds: bounds).Search is { Converged: true, ErrorBound: < 1e-6 });
+        Assert.Equal(0, values[0], bounds[0]);
     }
 
     [Fact]
