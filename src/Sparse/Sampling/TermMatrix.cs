@@ -81,7 +81,8 @@ internal readonly ref struct TermMatrix<T>(ReadOnlySpan2D<T> entries, CsrMatrix<
     /// <summary>The spectral norm by Lanczos, which is never above the truth.</summary>
     [MethodImpl(Hot)]
     public double SpectralNorm(EigenOptions options, Workspace workspace) => Sparse is null
-        ? Lanczos.SpectralNorm(Operators.Dense(Entries), options with { IsEstimate = true }, workspace, Cancellation.Current).Value
+        ? Lanczos.SpectralNorm(
+            Operators.Dense(Entries), options with { IsEstimate = true }, workspace, Cancellation.Current).Value
         : Lanczos.SpectralNorm(Sparse, options with { IsEstimate = true }, workspace, Cancellation.Current).Value;
 
     /// <summary>The number of stored entries of each term.</summary>
