@@ -113,9 +113,6 @@ public sealed partial class LaplacianFactor<T> : ILinearOperator<T>, IDisposable
     [MethodImpl(Inline)]
     internal Guard.ReadHold Hold(CancellationToken cancellationToken = default) => _guard.Read(cancellationToken);
 
-    [MethodImpl(Inline)]
-    internal void RequireUsable() => Hold().Dispose();
-
     [MethodImpl(Hot)]
     private void Rebuild(CsrMatrix<T> matrix, int? split, Workspace? workspace, CancellationToken cancellationToken)
     {

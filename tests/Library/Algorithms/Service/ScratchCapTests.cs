@@ -1,3 +1,4 @@
+using System.Diagnostics;
 using FastSketch.Algorithms;
 using FastSketch.Sparse;
 using static FastSketch.Tests.Support.GraphFamilies;
@@ -43,6 +44,28 @@ public sealed class ScratchCapTests
                 Assert.InRange(capped.ScratchBytes, 0, capped.MaxScratchBytes);
             }
         }
+    }
+
+    [Fact]
+    public void Without_a_workspace_a_large_call_fits_under_a_heap_limit()
+    {
+        const string Limit = "DOTNET_GCHeapHardLimit";
+        const int Order = 2100;
+        if (Environment.GetEnvironmentVariable(Limit) is null)
+        {
+            // A limit is set when a process starts, so this test runs itself in another.
+            string name = $"{GetType().FullName}.{nameof(Without_a_workspace_a_large_call_fits_under_a_heap_limit)}";
+            var start = new ProcessStartInfo("dotnet", [GetType().Assembly.Location, "-method", name]);
+            (start.Environment[Limit], start.RedirectStandardOutput) = ($"{200 << 20:X}", true);
+            using Process child = Process.Start(start)!;
+            Assert.Contains("Total: 1, Errors: 0, Failed: 0", child.StandardOutput.ReadToEnd(), StringComparison.Ordinal);
+            return;
+        }
+
+        double[,] a = Reference.RandomMatrix<double>(Order, Order, seed: 1), vectors = new double[Order, Order];
+        double[] values = new double[Order];
+        SymmetricEigen.Decompose<double>(a, values, vectors);
+        Assert.Equal(Enumerable.Range(0, Order).Sum(i => a[i, i]), values.Sum(), 1e-8);
     }
 
     private static double[,] Filled(int rows, int columns, Action<double[,]> fill)
