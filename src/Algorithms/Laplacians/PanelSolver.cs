@@ -121,12 +121,7 @@ internal ref struct PanelSolver<T, V>
         V kept = Panels.Dot<V>(_b, _b), whole = V.Max(lost + kept, V.Broadcast(Precision<double>.TinySquare));
         _rhsNorm = V.Sqrt(kept);
         _tally.ToRelative = V.First(Relative(One, _rhsNorm));
-        if (_system.HasUnequalRows)
-        {
-            V factor = One / _system.ScaledMaximum<V>(_b);
-            _toScaled = (factor / _system.ScaledLength(_b, factor)) & V.LessThan(factor, Infinity);
-        }
-
+        if (_system.HasUnequalRows) _toScaled = _system.ScaledUnit<V>(_b);
         return (V.Sqrt(lost / whole), V.Sqrt(other));
     }
 

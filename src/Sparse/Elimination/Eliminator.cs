@@ -112,18 +112,17 @@ internal unsafe ref struct Eliminator<W, V>
         bool inLanes = byTrees && _plan.Split <= 2 && order != ColumnOrder.Fixed;
         (uint laneDegrees, long edges, bool begun) = (inLanes ? StarLanes.MaxDegree : 0u, _graph.Edges, false);
         _lanes.Begin(twoTrees: _plan.Split == 2, writesColumns: order != ColumnOrder.Omitted);
-        Poller poller = default;
         for (int centre = -count; centre < 0; centre++)
         {
-            // An edge costs some ten times as much to eliminate as to read.
             int degree = _graph.StarEnds[centre] - _graph.StarStarts[centre];
-            poller.Count(8L * (degree + 1) * _plan.Split);
             if ((uint)(degree - 1) < laneDegrees)
             {
                 _lanes.Add(centre, degree, ref _graph, _columns, ref _random);
+                if ((centre & 1023) == 0) Cancellation.Poll();
                 continue;
             }
 
+            if ((centre & 15) == 0) Cancellation.Poll();
             if (!begun) _sampler.Begin(count, _graph.Vertices);
             begun = true;
             _sampler.Eliminate(centre, order, ref _graph, _columns, ref _random);

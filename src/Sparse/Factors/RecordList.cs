@@ -61,7 +61,7 @@ internal sealed unsafe class RecordList : IDisposable
     public const int LookAhead = 192;
 
     /// <summary>A run is not extended past so many records, as cancellation is polled between runs.</summary>
-    public const int MaxRun = 1 << 14;
+    public const int MaxRun = 1 << 11;
 
     private readonly PooledBuffer _runs = new(), _links = new();
 

@@ -34,6 +34,9 @@ internal static unsafe class RecordLoop<V, S, W, TStep>
     // The hardware's prefetcher stops at the end of every page.
     private const int PrefetchBytes = 2048;
 
+    // Some milliseconds, if each run is as long as it can be.
+    private const int RunsPerPoll = 128;
+
     [MethodImpl(Standalone)]
     public static V Run(RecordList records, V* x, V* y)
     {
@@ -41,7 +44,6 @@ internal static unsafe class RecordLoop<V, S, W, TStep>
         Link<W>* links = records.Links<W>() + (TStep.Descends ? records.LinkCount : 0);
         RecordRun* run = records.Runs + (TStep.Descends ? records.RunCount - 1 : 0);
         nint direction = TStep.Descends ? -1 : 1;
-        Poller poller = default;
         for (int left = records.RunCount; left > 0; left--, run += direction)
         {
             nint neighbours = run->Length - TStep.Header, count = run->Count, octets = (neighbours - 1) >> 3;
@@ -58,9 +60,9 @@ internal static unsafe class RecordLoop<V, S, W, TStep>
                 default: Loop<NoLinks, No>(links, 0, count, x, y, &sum); break;
             }
 
-            poller.Count(run->Length * count * V.Count);
             links += direction * run->Length * count;
             if (TStep.WalksY) y += direction * count;
+            if ((left & (RunsPerPoll - 1)) == 0) Cancellation.Poll();
         }
 
         return sum;

@@ -11,9 +11,9 @@ internal sealed unsafe partial class PreparedSystem<T>
     /// <summary><c>r = b − M·x</c>. Returns its squared length, and that for the matrix without any assumption.</summary>
     [MethodImpl(Hot)]
     public (V Meant, V Given) Residual<V>(ReadOnlySpan<V> x, ReadOnlySpan<V> b, Span<V> r)
-        where V : unmanaged, IVector<V, double> => _hasFloats
-        ? Residuals<T, V>.OfAny(Matrix, Scale, _extras!.Floats.As<bool>(), x, b, r)
-        : Residuals<T, V>.OfDominant(Matrix, Scale, Constants, x, b, r);
+        where V : unmanaged, IVector<V, double> => _hasFloats || Approximate.Vertices > Rows
+        ? Residuals<T, V>.OfAny(Matrix, Scale, _hasFloats ? _extras!.Floats.As<bool>() : null, x, b, r)
+        : Residuals<T, V>.OfGraph(Matrix, Scale, Constants, x, b, r);
 
     /// <summary>Gives the lanes of a mask the least norm that their product with the matrix allows.</summary>
     [MethodImpl(Hot)]
@@ -43,30 +43,24 @@ internal sealed unsafe partial class PreparedSystem<T>
         if (HasModes) Direct.Modes.Remove(r, all, workspace);
     }
 
-    /// <summary>The largest entry of <c>D⁻¹·r</c>, where D is the diagonal.</summary>
-    [MethodImpl(Standalone)]
-    public V ScaledMaximum<V>(ReadOnlySpan<V> r)
+    /// <summary>The factor that gives <c>D⁻¹·b</c> about unit length, where D is the diagonal; zero if b is.</summary>
+    [MethodImpl(Hot)]
+    public V ScaledUnit<V>(ReadOnlySpan<V> b)
         where V : unmanaged, IVector<V, double>
     {
-        V largest = V.Zero;
-        for (int row = 0; row < r.Length; row++) largest = V.Max(V.Abs(r[row]) * V.Broadcast(InverseScale(row)), largest);
-        return largest;
+        // Only among rows of any range can the squares overflow.
+        V largest = IsWide ? V.Zero : V.Broadcast(1);
+        for (int row = 0; IsWide && row < b.Length; row++)
+            largest = V.Max(V.Abs(b[row]) * V.Broadcast(InverseScale(row)), largest);
+        V factor = V.Broadcast(1) / largest;
+        factor /= ScaledLength(b, factor);
+        return factor & V.LessThan(factor, V.Broadcast(double.PositiveInfinity));
     }
 
-    /// <summary>The length of <c>factor · D⁻¹·r</c>.</summary>
-    [MethodImpl(Standalone)]
+    /// <summary>About the length of <c>factor · D⁻¹·r</c>.</summary>
+    [MethodImpl(Inline)]
     public V ScaledLength<V>(ReadOnlySpan<V> r, V factor)
-        where V : unmanaged, IVector<V, double>
-    {
-        V squares = V.Zero;
-        for (int row = 0; row < r.Length; row++)
-        {
-            V scaled = r[row] * V.Broadcast(InverseScale(row)) * factor;
-            squares += scaled * scaled;
-        }
-
-        return V.Sqrt(squares);
-    }
+        where V : unmanaged, IVector<V, double> => _scales.InverseLength(r, Math.Abs(Scale), factor);
 
     /// <summary>
     /// In the lanes of a mask, clears each entry of a residual that rounding x explains. That of a heavy row would otherwise

@@ -197,7 +197,7 @@ internal sealed unsafe partial class PreparedSystem<T> : IDisposable
     {
         (IsWide, HasUnequalRows) = (!rows.IsNarrow, rows.LargestDiagonal > ScaleSlack * rows.LeastDiagonal);
         if (IsWide || HasUnequalRows || !IsDominant) _scales.Fill(rows.DiagonalHeads, Rows);
-        if (HasUnequalRows || !isGiven) Anchors.Find(Matrix, rows);
+        if ((HasUnequalRows || !isGiven) && rows.LeastExcess < double.PositiveInfinity) Anchors.Find(Matrix, rows);
     }
 
     [MethodImpl(Hot)]

@@ -9,57 +9,41 @@ internal static unsafe class Residuals<T, V>
     where T : unmanaged, IFloatingPointIeee754<T>
     where V : unmanaged, IVector<V, double>
 {
-    /// <summary>For a diagonally dominant matrix.</summary>
+    /// <summary>For a diagonally dominant matrix without a positive entry off its diagonal.</summary>
     /// <param name="matrix">The matrix.</param>
     /// <param name="scale">A power of two, of either sign.</param>
-    /// <param name="nullSpace">Its rows are meant to have no excess, if it is only in their last bits that they have.</param>
+    /// <param name="nullSpace">Its rows are meant to sum to zero.</param>
     /// <param name="x">The solution.</param>
     /// <param name="b">The right-hand side.</param>
     /// <param name="r">The destination.</param>
-    [MethodImpl(Standalone)]
-    public static (V Meant, V Given) OfDominant(
+    [MethodImpl(Hot)]
+    public static (V Meant, V Given) OfGraph(
         CsrMatrix<T> matrix, double scale, NullSpace nullSpace, ReadOnlySpan<V> x, ReadOnlySpan<V> b, Span<V> r)
     {
-        (V meant, V given, Poller poller) = (V.Zero, V.Zero, default);
-        (int stretch, int first, int last) = (0, 0, -1);
+        (V Meant, V Given) squares = default;
+        int step = new StoredRows<T>(matrix).RowsPerPoll;
         fixed (int* starts = matrix.RowStarts, columns = matrix.ColumnIndices)
         fixed (T* values = matrix.Values)
-        fixed (V* px = x)
+        fixed (V* px = x, pb = b, pr = r)
         {
-            for (int row = 0; row < r.Length; row++)
+            var view = new CsrView<T>(starts, columns, values, r.Length, r.Length);
+            for (int row = 0, stretch = 0, end; row < r.Length; row = end)
             {
-                (V own, V outflow, double diagonal, double sum) = (px[row], V.Zero, 0, 0);
-                (nint entry, nint end) = (starts[row], starts[row + 1]);
-                for (; entry < end; entry++)
-                {
-                    (double value, nint column) = (Precision<T>.Widen(values[entry]) * scale, columns[entry]);
-                    if (column == row)
-                    {
-                        diagonal = value;
-                        continue;
-                    }
-
-                    V drop = value > 0 ? own + px[column] : own - px[column];
-                    outflow = Lanes<V, double>.MultiplyAdd(V.Broadcast(Math.Abs(value)), drop, outflow);
-                    sum += Math.Abs(value);
-                }
-
-                int terms = (int)end - starts[row];
-                V inflow = b[row] - outflow, asGiven = inflow - (V.Broadcast(diagonal - sum) * own);
-                if (row > last) (first, last) = nullSpace.RowsOf(stretch++);
-                V residual = r[row] = row >= first && RowSurvey<T>.ExcessOf(diagonal, sum, terms - 1) == 0 ? inflow : asGiven;
-                (meant, given) = (meant + (residual * residual), given + (asGiven * asGiven));
-                poller.Count((terms + 1) * V.Count);
+                if (row > 0) Cancellation.Poll();
+                (int first, int last) = nullSpace.RowsOf(stretch);
+                end = (int)Math.Min(Math.Min((long)row + step, r.Length), row < first ? first : last + 1L);
+                OfRows(view, row, end, scale, row < first ? 1 : 0, px, pb, pr, ref squares);
+                if (end > last) stretch++;
             }
         }
 
-        return (meant, given);
+        return squares;
     }
 
     /// <summary>For any matrix. Terms cancel, and are summed in twice the precision (Ogita, Rump and Oishi, 2005).</summary>
     /// <param name="matrix">The matrix.</param>
     /// <param name="scale">A power of two, of either sign.</param>
-    /// <param name="floats">Whether each row is meant to sum to zero.</param>
+    /// <param name="floats">Whether each row is meant to sum to zero; null if none is.</param>
     /// <param name="x">The solution.</param>
     /// <param name="b">The right-hand side.</param>
     /// <param name="r">The destination.</param>
@@ -74,7 +58,8 @@ internal static unsafe class Residuals<T, V>
         {
             for (int row = 0; row < r.Length; row++)
             {
-                (V origin, V total, V lost, double sum) = (floats[row] ? px[row] : V.Zero, b[row], V.Zero, 0);
+                (V origin, V total, V lost, double sum) = (V.Zero, b[row], V.Zero, 0);
+                if (floats != null && floats[row]) origin = px[row];
                 for (nint entry = starts[row], end = starts[row + 1]; entry < end; entry++)
                 {
                     double value = Precision<T>.Widen(values[entry]) * scale;
@@ -115,5 +100,28 @@ internal static unsafe class Residuals<T, V>
                 poller.Count((starts[row + 1] - starts[row] + 1) * V.Count);
             }
         }
+    }
+
+    // The share of its sum that a row is meant to have is 1, or 0 if it floats. The diagonal's own difference is zero.
+    [MethodImpl(Standalone)]
+    private static void OfRows(
+        CsrView<T> matrix, nint row, nint end, double scale, double share, V* x, V* b, V* r, ref (V Meant, V Given) squares)
+    {
+        (V meant, V given) = squares;
+        for (; row < end; row++)
+        {
+            (V own, V inflow, double sum) = (x[row], V.Zero, 0);
+            for (nint entry = matrix.Starts[row], last = matrix.Starts[row + 1]; entry < last; entry++)
+            {
+                double value = Precision<T>.Widen(matrix.Values[entry]) * scale;
+                (inflow, sum) = (inflow + (V.Broadcast(value) * (own - x[matrix.Indices[entry]])), sum + value);
+            }
+
+            V balance = b[row] + inflow, asGiven = balance - (V.Broadcast(sum) * own);
+            V residual = r[row] = balance - (V.Broadcast(share * sum) * own);
+            (meant, given) = (meant + (residual * residual), given + (asGiven * asGiven));
+        }
+
+        squares = (meant, given);
     }
 }

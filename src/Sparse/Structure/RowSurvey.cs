@@ -1,3 +1,5 @@
+using System.Runtime.InteropServices;
+
 namespace FastSketch.Sparse;
 
 /// <summary>
@@ -42,68 +44,27 @@ internal readonly unsafe ref struct RowSurvey<T>
     /// <param name="rows">The matrix.</param>
     /// <param name="scope">The running call.</param>
     /// <param name="floats">Unless it is empty, the rows that float. In the others, even the last bits count.</param>
-    [MethodImpl(Standalone)]
+    [MethodImpl(Hot)]
     public RowSurvey(scoped StoredRows<T> rows, scoped in Scope scope, scoped ReadOnlySpan<bool> floats = default)
     {
-        double* excesses = Excess = scope.RentPointer<double>(rows.Count);
-        int* degrees = Degrees = scope.RentPointer<int>(rows.Count);
-        uint* heads = DiagonalHeads = scope.RentPointer<uint>(rows.Count);
-        uint leastHead = uint.MaxValue, largestHead = 0;
-        double lightest = double.PositiveInfinity, heaviest = 0, mostExcess = 0, leastExcess = double.PositiveInfinity;
-        double slightest = double.PositiveInfinity;
-        long skew = 0, ends = 0, above = 0, below = 0;
-        IsFinite = true;
-        for (int row = 0; row < rows.Count; row++)
+        Excess = scope.RentPointer<double>(rows.Count);
+        Degrees = scope.RentPointer<int>(rows.Count);
+        DiagonalHeads = scope.RentPointer<uint>(rows.Count);
+        var edges = new EdgeTotals { Lightest = double.PositiveInfinity, LeastHead = uint.MaxValue };
+        var ground = new GroundTotals { Lightest = double.PositiveInfinity, LeastShare = double.PositiveInfinity };
+        for (int first = 0; first < rows.Count; first += rows.RowsPerPoll)
         {
-            rows.Poll(row);
-            ReadOnlySpan<T> values = rows.ValuesOf(row);
-            ReadOnlySpan<int> columns = rows.ColumnsOf(row)[..values.Length];
-            (double diagonal, double sum, int degree) = (0, 0, 0);
-            for (int i = 0; i < values.Length; i++)
-            {
-                double value = Precision<T>.Widen(values[i]), weight = Math.Abs(value);
-                long bits = BitConverter.DoubleToInt64Bits(value), column = columns[i];
-                if (column == row)
-                {
-                    diagonal = value;
-                    continue;
-                }
-
-                if (!(value < 0))
-                {
-                    if (value == 0) continue;
-                    HasPositiveEntry = true;
-                }
-
-                (sum, degree, skew) = (sum + weight, degree + 1, skew + Skew(row, column, bits));
-                (lightest, heaviest) = (double.MinNative(lightest, weight), double.MaxNative(heaviest, weight));
-            }
-
-            double excess = ExcessOf(diagonal, sum, degree);
-            if (excess == 0)
-            {
-                (above, below) = (above + (diagonal > sum ? 1 : 0), below + (diagonal < sum ? 1 : 0));
-                if (!floats.IsEmpty && !floats[row]) excess = diagonal - sum;
-            }
-
-            if (excess != 0)
-            {
-                IsFinite &= double.IsFinite(excess);
-                (degree, ends, leastExcess) = (degree + 1, ends + 1, double.MinNative(leastExcess, excess / Math.Abs(diagonal)));
-                (slightest, mostExcess) = (double.MinNative(slightest, Math.Abs(excess)), double.MaxNative(mostExcess, excess));
-            }
-
-            uint head = heads[row] = (uint)(BitConverter.DoubleToUInt64Bits(diagonal) << 1 >> 33);
-            (leastHead, largestHead) = (Math.Min(leastHead, head - 1), Math.Max(largestHead, head));
-            (excesses[row], degrees[row], ends) = (excess, degree, ends + degree);
+            if (first > 0) Cancellation.Poll();
+            ReadRows(rows, first, (int)Math.Min((long)first + rows.RowsPerPoll, rows.Count), floats, ref edges, ref ground);
         }
 
-        (LightestInner, HeaviestInner) = (lightest, heaviest);
-        (Lightest, Heaviest) = (Math.Min(lightest, slightest), Math.Max(heaviest, mostExcess));
-        HasLostExcess = above + below > 0;
-        Leans = (above == 0 || below == 0) && above + below >= Grounding.OneSidedRows;
-        (LeastExcess, Edges, IsSymmetric) = (leastExcess, ends / 2, skew == 0);
-        (LeastDiagonal, LargestDiagonal) = (FromHead(leastHead + 1), FromHead(largestHead));
+        (LightestInner, HeaviestInner, HasPositiveEntry) = (edges.Lightest, edges.Heaviest, edges.HasPositiveEntry);
+        (Lightest, Heaviest) = (Math.Min(edges.Lightest, ground.Lightest), Math.Max(edges.Heaviest, ground.Heaviest));
+        (LeastDiagonal, LargestDiagonal) = (FromHead(edges.LeastHead + 1), FromHead(edges.LargestHead));
+        (LeastExcess, Edges, IsSymmetric) = (ground.LeastShare, (edges.Ends / 2) + ground.Rows, edges.Skew == 0);
+        IsFinite = !ground.HasOverflow && double.IsFinite(LargestDiagonal);
+        HasLostExcess = ground.LostAbove + ground.LostBelow > 0;
+        Leans = (ground.LostAbove == 0 || ground.LostBelow == 0) && ground.LostAbove + ground.LostBelow >= Grounding.OneSidedRows;
     }
 
     /// <summary>Whether the weights are alike enough for a factor in float.</summary>
@@ -111,11 +72,6 @@ internal readonly unsafe ref struct RowSurvey<T>
 
     [MethodImpl(Inline)]
     public static double FromHead(uint head) => BitConverter.UInt64BitsToDouble((ulong)head << 32);
-
-    /// <summary>What a diagonal has over the sum of some weights, or zero if adding them up in T explains it.</summary>
-    [MethodImpl(Inline)]
-    public static double ExcessOf(double diagonal, double sum, int terms) =>
-        Math.Abs(diagonal - sum) < EntryRounding.OfSum<T>(terms) * diagonal ? 0 : diagonal - sum;
 
     // A hash that changes its sign under transposition, so that its sum over a symmetric matrix is zero. Looking up each
     // mirror image instead takes a cache miss per edge.
@@ -125,5 +81,79 @@ internal readonly unsafe ref struct RowSurvey<T>
         long pair = ((row * column) + ((row + column) << 32)) * 0x2545F4914F6CDD1D;
         long hash = (weight ^ (weight >>> 32) ^ pair) * 0x5851F42D4C957F2D;
         return (hash ^ (hash >>> 29)) * (row - column);
+    }
+
+    // It makes no call, so that its sums stay in registers.
+    [MethodImpl(Standalone)]
+    private void ReadRows(
+        scoped StoredRows<T> rows, int first, int end, scoped ReadOnlySpan<bool> floats, ref EdgeTotals edges,
+        ref GroundTotals ground)
+    {
+        (double lightest, double heaviest, long skew) = (edges.Lightest, edges.Heaviest, edges.Skew);
+        for (int row = first; row < end; row++)
+        {
+            ReadOnlySpan<T> values = rows.ValuesOf(row);
+            ref int columns = ref MemoryMarshal.GetReference(rows.ColumnsOf(row));
+            (double diagonal, double sum, int degree) = (0, 0, 0);
+            for (int i = 0; i < values.Length; i++)
+            {
+                double value = Precision<T>.Widen(values[i]), weight = Math.Abs(value);
+                long bits = BitConverter.DoubleToInt64Bits(value), column = Unsafe.Add(ref columns, i);
+                if (column == row)
+                {
+                    diagonal = value;
+                    continue;
+                }
+
+                if (!(value < 0))
+                {
+                    if (value == 0) continue;
+                    edges.HasPositiveEntry = true;
+                }
+
+                (sum, degree, skew) = (sum + weight, degree + 1, skew + Skew(row, column, bits));
+                (lightest, heaviest) = (double.MinNative(lightest, weight), double.MaxNative(heaviest, weight));
+            }
+
+            uint head = DiagonalHeads[row] = (uint)(BitConverter.DoubleToUInt64Bits(diagonal) << 1 >> 33);
+            (edges.LeastHead, edges.LargestHead) = (Math.Min(edges.LeastHead, head - 1), Math.Max(edges.LargestHead, head));
+            (Excess[row], Degrees[row], edges.Ends) = (0, degree, edges.Ends + degree);
+            if (diagonal == sum) continue;
+
+            double excess = diagonal - sum;
+            if (Math.Abs(excess) < EntryRounding.OfSum<T>(degree) * diagonal)
+            {
+                (excess > 0 ? ref ground.LostAbove : ref ground.LostBelow)++;
+                if (floats.IsEmpty || floats[row]) continue;
+            }
+
+            (Excess[row], Degrees[row]) = (excess, degree + 1);
+            ground.Add(excess, diagonal);
+        }
+
+        (edges.Lightest, edges.Heaviest, edges.Skew) = (lightest, heaviest, skew);
+    }
+
+    private struct EdgeTotals
+    {
+        public double Lightest, Heaviest;
+        public long Skew, Ends;
+        public uint LeastHead, LargestHead;
+        public bool HasPositiveEntry;
+    }
+
+    private struct GroundTotals
+    {
+        public double Lightest, Heaviest, LeastShare;
+        public int Rows, LostAbove, LostBelow;
+        public bool HasOverflow;
+
+        [MethodImpl(Inline)]
+        public void Add(double excess, double diagonal)
+        {
+            (Lightest, Heaviest) = (double.MinNative(Lightest, Math.Abs(excess)), double.MaxNative(Heaviest, excess));
+            LeastShare = double.MinNative(LeastShare, excess / Math.Abs(diagonal));
+            (Rows, HasOverflow) = (Rows + 1, HasOverflow | !double.IsFinite(excess));
+        }
     }
 }

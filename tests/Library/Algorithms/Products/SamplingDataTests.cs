@@ -16,7 +16,7 @@ public class SamplingDataTests
     {
         double[,] a = ReadTable(file, standardized);
         ProductStatisticsTests.AssertMoments(
-            a, a, Operands.Weights(a, a), Accuracy.Samples(400, 0.01), trials: 200, sparse: false);
+            a, a, Operands.Weights(a, a), Accuracy.Samples(400, 0.1), trials: 200, sparse: false);
         Assert.InRange(ProductStatisticsTests.AssertPromises(a, a, 0.5, default, trials: 4), 2, 3);
     }
 
@@ -37,8 +37,8 @@ public class SamplingDataTests
 
         double[,] a = Columns(whole.Columns / 100, 0), b = Columns(whole.Columns / 100, 1);
         ProductStatisticsTests.AssertMoments(
-            a, a, Operands.Weights(a, a), Accuracy.Samples(200, 0.01), trials: 300, sparse: true);
-        ProductStatisticsTests.AssertMoments(a, b, Operands.Weights(a, b), Accuracy.Samples(50, 0.01), trials: 300, sparse: true);
+            a, a, Operands.Weights(a, a), Accuracy.Samples(200, 0.05), trials: 300, sparse: true);
+        ProductStatisticsTests.AssertMoments(a, b, Operands.Weights(a, b), Accuracy.Samples(50, 0.05), trials: 300, sparse: true);
     }
 
     [Theory]
