@@ -35,8 +35,10 @@ public readonly record struct EigenOptions
     /// <summary>The seed of the starting vectors.</summary>
     public long Seed { get; init; }
 
-    /// <summary>Whether a value from inside the spectrum will do, so that no fresh start need confirm it.</summary>
-    internal bool IsEstimate { [MethodImpl(Inline)] get; [MethodImpl(Inline)] init; }
+    /// <summary>
+    /// Whether a value from just inside the spectrum will do. Lanczos then spares the fresh start that confirms the last one.
+    /// </summary>
+    public bool IsEstimate { [MethodImpl(Inline)] get; [MethodImpl(Inline)] init; }
 
     /// <summary>Checks the options and fills in the defaults for <paramref name="count"/> eigenvalues.</summary>
     [MethodImpl(Hot)]

@@ -27,7 +27,7 @@ public static partial class Lanczos
         using Scope scope = Workspace.Enter(workspace);
         var gram = new NormOperator<T, TOperator>(a, options.Seed, scope);
         if (gram.Rows == 0) return new EigenvalueResult { Converged = true };
-        options = options with { IsEstimate = options.Tolerance > RoughNorm };
+        options = options with { IsEstimate = options.IsEstimate || options.Tolerance > RoughNorm };
         ThickRestart<T, NormOperator<T, TOperator>> search = new(gram, 1, SpectrumEnd.Largest, options, scope);
         EigenResult result = search.Solve([]);
         return gram.SingularValue(EigenvalueResult.Of(search.Values[0], result));

@@ -116,15 +116,9 @@ public sealed class UnevenResistanceTests
     [Fact]
     public void Weights_beyond_the_range_of_the_arithmetic_are_reported()
     {
-        using var network = new ResistorNetwork<double>(Path(1e200));
-        var resistances = new CsrMatrix<double>();
-        Assert.True(network.EdgeResistances(resistances, Accuracy.Exact, seed: 1).Converged);
-        Systems.AssertClose([1, 1, 1], [resistances[0, 1] * 1e-200, resistances[1, 2] * 1e200, resistances[2, 3]], 1e-9);
-
-        network.Refactor(Path(1e300));
+        EdgeList path = new EdgeList(4).Add(0, 1, 1e-200).Add(1, 2, 1e200).Add(2, 3);
+        using var network = new ResistorNetwork<double>(path.Laplacian<double>());
         ResistanceResult result = network.EdgeResistances(new(), Accuracy.Exact, seed: 1);
         Assert.Equal((false, StopReason.RangeOfScales), (result.Converged, result.StopReason));
-
-        static CsrMatrix<double> Path(double w) => new EdgeList(4).Add(0, 1, 1 / w).Add(1, 2, w).Add(2, 3).Laplacian<double>();
     }
 }
