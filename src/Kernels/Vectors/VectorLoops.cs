@@ -9,10 +9,14 @@ internal static unsafe partial class VectorLoops<T, V>
     private const int Run = 8 * LongSum.Run;
 
     /// <summary><c>Σ x[i] · y[i]</c>.</summary>
+    [MethodImpl(Inline)]
+    public static T Dot(T* x, T* y, nint length) =>
+        !Precision<T>.IsDouble && length > Run ? Precision<T>.Of(DotInRuns(x, y, length)) : DotOfRun(x, y, length);
+
+    // It makes no call, and so saves no registers.
     [MethodImpl(Hot)]
-    public static T Dot(T* x, T* y, nint length)
+    private static T DotOfRun(T* x, T* y, nint length)
     {
-        if (!Precision<T>.IsDouble && length > Run) return Precision<T>.Of(DotInRuns(x, y, length));
         V s0 = V.Zero, s1 = V.Zero, s2 = V.Zero, s3 = V.Zero;
         for (; length >= 4 * V.Count; length -= 4 * V.Count, x += 4 * V.Count, y += 4 * V.Count)
         {
@@ -51,7 +55,7 @@ internal static unsafe partial class VectorLoops<T, V>
     [MethodImpl(Hot)]
     public static double Norm(T* x, nint length)
     {
-        double sum = length > Run ? DotInRuns(x, x, length) : double.CreateTruncating(Dot(x, x, length));
+        double sum = length > Run ? DotInRuns(x, x, length) : double.CreateTruncating(DotOfRun(x, x, length));
 
         // Above this, squares that underflowed are too small to matter.
         double safe = typeof(T) == typeof(double) ? 1e-280 : 1e-24;
@@ -123,7 +127,7 @@ internal static unsafe partial class VectorLoops<T, V>
         for (nint i = 0; i < length; i += Run)
         {
             poller.Count(Run);
-            sum += double.CreateTruncating(Dot(x + i, y + i, Math.Min(Run, length - i)));
+            sum += double.CreateTruncating(DotOfRun(x + i, y + i, Math.Min(Run, length - i)));
         }
 
         return sum;
