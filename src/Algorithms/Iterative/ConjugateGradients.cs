@@ -55,6 +55,7 @@ public static class ConjugateGradients
         where TPreconditioner : ILinearOperator<T>, allows ref struct
     {
         using var watch = Cancellation.Watch(cancellationToken);
+        Holds.GuardsOf(ref preconditioner).First?.YieldToWriter(cancellationToken);
         using var readOperator = Holds.Read(ref a, cancellationToken);
         using var readPreconditioner = Holds.Read(ref preconditioner, cancellationToken);
         int order = Require.SquareOperator<T, TOperator>(ref a);

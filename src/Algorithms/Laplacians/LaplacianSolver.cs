@@ -62,7 +62,7 @@ public sealed class LaplacianSolver<T> : IDisposable
         CancellationToken cancellationToken = default)
     {
         using var watch = Cancellation.Watch(cancellationToken);
-        using var read = Factor.Hold(cancellationToken);
+        using var read = HoldFactor(cancellationToken);
         options.Check(rhs, x, Rows, tolerance);
         return SolveColumns(
             ReadOnlySpan2D<T>.DangerousCreate(in MemoryMarshal.GetReference(rhs), Rows, 1, 0),
@@ -93,7 +93,7 @@ public sealed class LaplacianSolver<T> : IDisposable
         Span<SolveResult> results = default, Workspace? workspace = null, CancellationToken cancellationToken = default)
     {
         using var watch = Cancellation.Watch(cancellationToken);
-        using var read = Factor.Hold(cancellationToken);
+        using var read = HoldFactor(cancellationToken);
         Require.Shape(rhs, Rows, rhs.Width);
         Require.Shape<T>(x, Rows, rhs.Width);
         if (!results.IsEmpty) Require.Length(results, rhs.Width);
@@ -105,6 +105,14 @@ public sealed class LaplacianSolver<T> : IDisposable
 
     /// <summary>Returns the factor's memory to the pool, once the solves that are running have ended.</summary>
     public void Dispose() => Factor.Dispose();
+
+    // Which matrix is to be held too is certain only once the factor is.
+    [MethodImpl(Inline)]
+    private Guard.ReadHold HoldFactor(CancellationToken cancellationToken)
+    {
+        Factor.Matrix.Guard.YieldToWriter(cancellationToken);
+        return Factor.Hold(cancellationToken);
+    }
 
     [MethodImpl(Hot)]
     private SolveResult SolveColumns(

@@ -58,6 +58,16 @@ internal sealed class Guard(string name, IDisposable? memory = null)
         return ReadBoth(first, second, cancellationToken);
     }
 
+    /// <summary>
+    /// Lets a waiting writer go first. A call does this before it takes another guard, after which it would go past the writer,
+    /// and overlapping calls could keep that waiting for ever.
+    /// </summary>
+    [MethodImpl(Inline)]
+    public void YieldToWriter(CancellationToken cancellationToken)
+    {
+        if ((Volatile.Read(ref _state) & Announced) != 0) Read(cancellationToken).Dispose();
+    }
+
     /// <summary>Keeps everyone else out, for a change that leaves the object valid even if it is abandoned.</summary>
     [MethodImpl(Hot)]
     public WriteHold Write(CancellationToken cancellationToken = default)
@@ -132,6 +142,7 @@ internal sealed class Guard(string name, IDisposable? memory = null)
     [MethodImpl(Standalone)]
     private static ReadHold ReadBoth(Guard first, Guard second, CancellationToken cancellationToken)
     {
+        second.YieldToWriter(cancellationToken);
         ReadHold hold = first.Read(cancellationToken);
         try
         {

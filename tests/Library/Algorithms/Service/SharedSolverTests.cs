@@ -36,6 +36,34 @@ public sealed class SharedSolverTests
     }
 
     [Fact]
+    public void New_calls_wait_for_a_writer_of_the_second_object_that_they_read()
+    {
+        CsrMatrix<double> matrix = Matrices[0].Transpose();
+        using var solver = new LaplacianSolver<double>(matrix);
+        double[] x = new double[Order];
+        AssertWaits(matrix.Guard, token => solver.Solve(Rhs, x, cancellationToken: token));
+        AssertWaits(matrix.Guard, token => Guard.Read(new Guard("other"), matrix.Guard, token).Dispose());
+        AssertWaits(
+            ((IGuarded)solver.Factor).Guard,
+            token => ConjugateGradients.Solve(matrix, solver.Factor, Rhs, x, cancellationToken: token));
+
+        // While this thread reads, a writer waits. A call that does not go past it can only end by being cancelled.
+        static void AssertWaits(Guard guard, Action<CancellationToken> call)
+        {
+            var writer = new Thread(() => guard.Write().Dispose());
+            using (guard.Read())
+            {
+                writer.Start();
+                Races.Run(() => Record.Exception(() => guard.Read(new CancellationToken(canceled: true)).Dispose()) is null);
+                using var soon = new CancellationTokenSource(millisecondsDelay: 200);
+                Races.Run(() => Assert.Throws<OperationCanceledException>(() => call(soon.Token)) is null);
+            }
+
+            writer.Join();
+        }
+    }
+
+    [Fact]
     public void Disposing_under_load_gives_the_answer_or_an_exception_and_harms_no_other_solver()
     {
         for (int round = 0; round < 100; round++)
